@@ -1,0 +1,65 @@
+"""The trading days of named calendars, from the calendar libraries."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+Dates = NDArray[np.datetime64]
+
+_PLAIN = ("weekdays", "every_day")
+# `holidays` loads ten times faster than exchange_calendars, and agrees with it on these.
+_NEW_YORK = ("XNAS", "XNYS", "NASDAQ", "NYSE")
+
+
+def calendar_names() -> list[str]:
+    import exchange_calendars
+
+    return sorted({*_PLAIN, *_NEW_YORK, *exchange_calendars.get_calendar_names()})
+
+
+def is_calendar(name: str) -> bool:
+    return name in _PLAIN or name in _NEW_YORK or name in calendar_names()
+
+
+@cache
+def known_years(name: str) -> tuple[int, int]:
+    """The first and last year for which the library has the calendar's holidays."""
+    if name in _PLAIN:
+        return 1, 9999
+    if name in _NEW_YORK:
+        return 1953, 2100  # there were Saturday sessions until 1952
+    import exchange_calendars
+
+    calendar = type(exchange_calendars.get_calendar(name))
+    first, last = calendar.bound_min(), calendar.bound_max()
+    return (
+        1970 if first is None else first.year + (first.dayofyear > 1),
+        2199 if last is None else last.year - ((last.month, last.day) != (12, 31)),
+    )
+
+
+@cache
+def open_days(name: str, first_year: int, last_year: int) -> Dates:
+    """The calendar's days in whole years. Years that the library lacks get all weekdays."""
+    days = np.arange(f"{first_year:04}", f"{last_year + 1:04}", dtype="datetime64[D]")
+    if name != "every_day":
+        days = days[np.is_busday(days)]
+    known = known_years(name)
+    first, last = max(first_year, known[0]), min(last_year, known[1])
+    if name in _NEW_YORK:
+        from holidays.financial.ny_stock_exchange import NewYorkStockExchange
+
+        closed = NewYorkStockExchange(years=range(first, last + 1))
+        days = days[~np.isin(days, np.array(list(closed), dtype="datetime64[D]"))]
+    elif name not in _PLAIN and first <= last:
+        import exchange_calendars
+
+        calendar = exchange_calendars.get_calendar(name, f"{first}-01-01", f"{last}-12-31")
+        sessions = calendar.sessions.to_numpy().astype("datetime64[D]")
+        years = days.astype("datetime64[Y]").astype(int) + 1970
+        days = np.concatenate([days[years < first], sessions, days[years > last]])
+    days.flags.writeable = False
+    return days
