@@ -1,0 +1,21 @@
+# yaml-language-server: $schema=../../schema.json
+specrun: 1
+symbol: PRIVB35
+name: NDXPRIVB less 3.5% a year
+about: An index on an index. The underlying is calculated in the same run, from the same data.
+calendar: XNAS
+
+parameters:
+  base_date: 2009-12-31
+  base_value: 1000
+  decrement: 3.5%
+
+inputs:
+  NDXPRIVB: {kind: price, spec: ndxprivb}
+
+formulas:
+  level:
+    about: Follows the underlying, less the decrement's share for the days since the last close.
+    start: base_date
+    first: base_value
+    then: level[t-1] * (NDXPRIVB / NDXPRIVB[t-1] - decrement * days(t-1, t) / 365)
