@@ -20,7 +20,7 @@ from .common import (
 
 LAST_LIBOR_DAY, SOFR_SPREAD = date(2018, 4, 2), 0.0011
 MAX_LEVERAGE, TRADING_COST, FEE, TREASURY_DEDUCTION = 1.5, 0.0002, 0.005, 0.001
-TREND_WINDOWS = (21, 63, 126, 252)
+TREND_WINDOWS, SIGNAL_DAYS = (21, 63, 126, 252), 10
 
 
 def prepare(
@@ -40,16 +40,22 @@ def prepare(
         for n, day in enumerate(open_days)
         if day in treasury and (day in equity or day < equity_start) and day not in disruptions
     ]
-    for before, after in pairwise(kept):
+    days = [open_days[n] for n in kept]
+    starts = {50: days.index(first_lookback_date), 100: days.index(second_lookback_date)}
+    intermediate = days.index(intermediate_date)
+    first_trend_day = intermediate - SIGNAL_DAYS - max(TREND_WINDOWS)
+    first_read = min(first_trend_day, *(start - window for window, start in starts.items()))
+    if first_read < 0:
+        raise ValueError("MLTAU10E has too little history")
+    for before, after in pairwise(kept[first_read:]):
         if after - before - 1 > LONGEST_GAP:
             raise ValueError(f"too many days are dropped after {open_days[before]}")
-    days = [open_days[n] for n in kept]
     return SimpleNamespace(
         days=days,
         elapsed=day_counts(days),
         vol_target=vol_target,
-        starts={50: days.index(first_lookback_date), 100: days.index(second_lookback_date)},
-        intermediate=days.index(intermediate_date),
+        starts=starts,
+        intermediate=intermediate,
         base=days.index(base_date),
         equity=[equity.get(day) for day in days],
         treasury=[treasury[day] for day in days],
@@ -76,9 +82,10 @@ def constituent_returns(prepared):
     rate, excess, equity_return, treasury_return = columns(4, len(days))
     first = min(start - window for window, start in prepared.starts.items())
     excess[first] = 100.0
+    for t in range(first, len(days)):
+        rate[t] = libor[t] if days[t] <= LAST_LIBOR_DAY else sofr[t] + SOFR_SPREAD
     for t in range(first + 1, len(days)):
         s = t - 1
-        rate[s] = libor[s] if days[s] <= LAST_LIBOR_DAY else sofr[s] + SOFR_SPREAD
         excess[t] = excess[s] * (equity[t] / equity[s] - elapsed[t] / 360 * rate[s])
         equity_return[t] = log(excess[t] / excess[s])
         treasury_return[t] = log(treasury[t] / treasury[s])
@@ -111,7 +118,8 @@ def quadratic_solution(kept, window, start, target):
     scale, solution, equity_weight, treasury_weight = columns(4, len(equity))
     for t in range(start, len(equity)):
         evar, tvar, cvar = equity_variance[t], treasury_variance[t], covariance[t]
-        correlation[t] = cvar / sqrt(tvar * evar)
+        if tvar * evar > 0:
+            correlation[t] = cvar / sqrt(tvar * evar)
         all_a[t] = a = evar + tvar - 2 * cvar
         all_b[t] = b = 2 * cvar - 2 * tvar
         all_c[t] = c = tvar - target**2 / 252
@@ -147,7 +155,7 @@ def quadratic_solution(kept, window, start, target):
         "discriminant": discriminant,
         "left_bound": left,
         "right_bound": right,
-        "scale": scale,
+        "calmest_mix_scale": scale,
         "solution": solution,
         "equity_weight": equity_weight,
         "treasury_weight": treasury_weight,
@@ -159,18 +167,16 @@ def trend_signal(prepared):
     first = prepared.intermediate - 1
     trends = columns(len(TREND_WINDOWS), len(treasury))
     votes, signal = columns(2, len(treasury))
-    if first - 9 < max(TREND_WINDOWS):
-        raise ValueError("MLTAU10E has too little history")
     pairs = list(zip(TREND_WINDOWS, trends, strict=True))
-    for t in range(first - 9, len(treasury)):
+    for t in range(first + 1 - SIGNAL_DAYS, len(treasury)):
         count = 0
         for window, trend in pairs:
             trend[t] = rising = 0 if treasury[t] / treasury[t - window] - 1 < 0 else 1
             count += rising
         votes[t] = count
         if t >= first:
-            signal[t] = sum(votes[t - 9 : t + 1]) / 40
-    return {**by_element("trend", TREND_WINDOWS, trends), "signal": signal}
+            signal[t] = sum(votes[t + 1 - SIGNAL_DAYS : t + 1]) / 40
+    return {**by_element("trend", TREND_WINDOWS, trends), "trends_up": votes, "signal": signal}
 
 
 def intermediate_index(prepared, kept):
@@ -245,7 +251,7 @@ def leveraged_index(prepared, kept):
         "leverage": leverage,
         "equity_exposure": equity,
         "treasury_exposure": treasury,
-        "trading_cost": cost,
+        "transaction_cost": cost,
         "unrounded_level": unrounded,
         "level": level,
     }

@@ -26,8 +26,8 @@ def prepare(folders, base_date=None, base_value=1000.0):
         for name, company, listed in sorted(read_rows(folders, "securities"))
     }
     for day, name, close, volume in rows:
-        if day in row_of and name in securities and close:
-            securities[name].close[row_of[day]] = float(close)
+        if day in row_of and name in securities:
+            securities[name].close[row_of[day]] = float(close) if close else None
             securities[name].volume[row_of[day]] = float(volume or 0)
     for name, start, end in read_rows(folders, "members"):
         spell = date.fromisoformat(start), date.fromisoformat(end) if end else date.max
@@ -63,7 +63,7 @@ def blank_security(company, listed, count):
         handouts={},
         dividends={},
         eligibility=[],
-        deleted=float("inf"),
+        deletions=set(),
     )
 
 
@@ -74,10 +74,10 @@ def record_action(security, t, action, value):
         security.handouts[t] = security.handouts.get(t, 0) + float(value)
     elif action == "dividend":
         security.dividends[t] = security.dividends.get(t, 0) + float(value)
-    elif action in ("eligible", "ineligible"):
+    elif action in ("eligible", "ineligible", "delete"):
         security.eligibility.append((t, action == "eligible"))
-    elif action == "delete":
-        security.deleted = min(security.deleted, t)
+        if action == "delete":
+            security.deletions.add(t)
     else:
         raise ValueError(f"unknown action {action}")
 
@@ -112,7 +112,7 @@ def calculate(prepared):
     weights, proforma = (defaultdict(lambda: [None] * count) for _ in range(2))
     reviews = iter(prepared.reviews)
     review = next(reviews)
-    shares, incumbents, chosen = {}, set(), None
+    shares, incumbents, chosen, last_power = {}, set(), None, None
     level[base] = total_return[base] = prepared.base_value
 
     for t in range(review.reference, count):
@@ -123,12 +123,17 @@ def calculate(prepared):
             names = candidates(prepared, review, t)
             if chosen is None or names != chosen.candidates:
                 chosen = select(prepared, paths, review, names, incumbents)
+            last_power = chosen.power
             if t < review.effective:
-                for name, weight in chosen.weights.items():
-                    proforma[name][t] = weight
+                incoming = incoming_shares(paths, review, chosen.weights, t)
+                values = {name: held * paths[name].close[t] for name, held in incoming.items()}
+                total = sum(values.values())
+                for name, value in values.items():
+                    proforma[name][t] = value / total
             else:
-                shares, power[t] = opening_shares(paths, review, chosen.weights), chosen.power
+                shares = incoming_shares(paths, review, chosen.weights, t - 1)
                 review = next(reviews, None)
+        power[t] = last_power
         if t <= base:
             continue
 
@@ -176,8 +181,12 @@ def price_path(security):
     return SimpleNamespace(close=closes, previous=previous, returns=returns, age=ages)
 
 
+def is_member(security, day):
+    return any(start <= day <= end for start, end in security.spells)
+
+
 def stays(security, t, day):
-    return t < security.deleted and any(start <= day <= end for start, end in security.spells)
+    return t not in security.deletions and is_member(security, day)
 
 
 def candidates(prepared, review, t):
@@ -187,7 +196,7 @@ def candidates(prepared, review, t):
     return [
         name
         for name, security in prepared.securities.items()
-        if stays(security, t, effective_date)
+        if is_member(security, effective_date)
         and security.listed < listed_before
         and next((state for since, state in reversed(security.eligibility) if since <= t), True)
     ]
@@ -233,12 +242,12 @@ def capped(initial):
     raise ValueError(f"no power meets the caps with {len(initial)} securities")
 
 
-def opening_shares(paths, review, weights):
-    """Shares fixed at the reference date's closes, adjusted up to the eve of the effective date."""
+def incoming_shares(paths, review, weights, until):
+    """Shares fixed at the reference date's closes, after the actions up to day `until`."""
     shares = {}
     for name, weight in weights.items():
         path = paths[name]
         shares[name] = weight / path.close[review.reference]
-        for t in range(review.reference + 1, review.effective):
+        for t in range(review.reference + 1, until + 1):
             shares[name] *= path.close[t - 1] / path.previous[t]
     return shares

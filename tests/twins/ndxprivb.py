@@ -34,7 +34,8 @@ OLDEST_CPI_IN_MONTHS = 4
 def prepare(folders, base_date=date(2009, 12, 31), vol_target=0.12, max_exposure=2, fee=0.005):
     closes = [read_series(folders, name) for name in COMPONENTS]
     last = last_common_day(*closes)
-    calendar = nasdaq_days(date(base_date.year - 6, 1, 1), last + timedelta(10))
+    calendar_end = max(last, SPREAD_MEASURED_FROM) + timedelta(10)
+    calendar = nasdaq_days(date(base_date.year - 6, 1, 1), calendar_end)
     days = calendar[: calendar.index(last) + 1]
     disruptions = [read_disruptions(folders, name) for name in COMPONENTS]
     return SimpleNamespace(
@@ -43,6 +44,7 @@ def prepare(folders, base_date=date(2009, 12, 31), vol_target=0.12, max_exposure
         ordinal=[day.toordinal() for day in days],
         month_end=[day.month != calendar[t + 1].month for t, day in enumerate(days)],
         base=days.index(base_date),
+        measured_from=bisect_left(calendar, max(base_date, SPREAD_MEASURED_FROM)),
         vol_target=vol_target,
         max_exposure=max_exposure,
         fee=fee,
@@ -59,20 +61,22 @@ def prepare(folders, base_date=date(2009, 12, 31), vol_target=0.12, max_exposure
 
 def calculate(prepared):
     days, base = prepared.days, prepared.base
-    measured_from = max(base, bisect_left(days, SPREAD_MEASURED_FROM))
     # The first measured spread averages 10 returns of 65 days each.
-    spread_start = min(base, measured_from - 74) if measured_from < len(days) else base
-    first = min(base - 1, spread_start)
+    spread_start = min(base, prepared.measured_from - 74)
+    early = min(base - 1, spread_start)
+    starts = (early, base - 1, base - 1, early)
     prices = [
         [None] * first + [rounded(close, 1e2) for close in closes[first:]]
-        for closes in prepared.closes
+        for closes, first in zip(prepared.closes, starts, strict=True)
     ]
     kept = {"date": days, **by_element("price", COMPONENTS, prices)}
     kept |= allocation_signal(prepared)
     kept |= allocation(prepared, kept["signal"])
-    weights = [kept[f"allocation[{name}]"] for name in EQUITIES]
-    kept |= portfolio_volatility(prepared, prices, weights)
-    kept |= implied_spread(prepared, prices, spread_start, measured_from)
+    kept |= excess_returns(prepared, prices, starts)
+    weights = [kept[f"weight[{name}]"] for name in EQUITIES]
+    returns = [kept[f"log_return[{name}]"] for name in EQUITIES]
+    kept |= portfolio_volatility(prepared, returns, weights)
+    kept |= implied_spread(prepared, prices, kept["excess_growth[XNDX]"], spread_start)
     kept |= holdings(prepared, prices, weights, kept)
     return kept
 
@@ -114,7 +118,7 @@ def allocation_signal(prepared):
     return {
         "inflation": inflation,
         "inflation_plus_yield": total,
-        **by_element("quartile", (1, 2, 3), quartiles),
+        **by_element("quartile", (0.25, 0.5, 0.75), quartiles),
         "signal": signal,
     }
 
@@ -127,21 +131,24 @@ def allocation(prepared, signal):
         for t in range(base - 1, len(signal)):
             target[t] = ALLOCATIONS[signal[t]][i]
             weight[t] = target[min(t, base)] if t < base + 5 else sum(target[t - 4 : t + 1]) / 5
-    return by_element("initial_allocation", EQUITIES, initial) | by_element(
-        "allocation", EQUITIES, phased
-    )
+    return by_element("initial_weight", EQUITIES, initial) | by_element("weight", EQUITIES, phased)
 
 
-def portfolio_volatility(prepared, prices, weights):
+def excess_returns(prepared, prices, starts):
+    base, count, rate, elapsed = prepared.base, len(prepared.days), prepared.rate, prepared.elapsed
+    growths, logs = columns(3, count), columns(3, count)
+    for price, start, growth, log_return in zip(prices, starts, growths, logs, strict=False):
+        for t in range(start + 1, count):
+            growth[t] = price[t] / price[t - 1] - rate[t - 1] * elapsed[t] / 360
+        log_return[base:] = map(log, growth[base:])
+    return by_element("excess_growth", EQUITIES, growths) | by_element("log_return", EQUITIES, logs)
+
+
+def portfolio_volatility(prepared, returns, weights):
     first, count = prepared.base - 1, len(prepared.days)
-    rate, elapsed = prepared.rate, prepared.elapsed
     truvol_variance, risk_ratio = prepared.truvol_variance, prepared.risk_ratio
-    returns = columns(3, count)
-    for price, log_return in zip(prices, returns, strict=False):
-        for t in range(first + 1, count):
-            log_return[t] = log(price[t] / price[t - 1] - rate[t - 1] * elapsed[t] / 360)
-    kept = by_element("excess_return", EQUITIES, returns)
-
+    intraday = [None] * first + [value is not None for value in truvol_variance[first:]]
+    kept = {"intraday_model": intraday}
     for decay in DECAYS:
         ewma, matrix = ([columns(3, count) for _ in range(3)] for _ in range(2))
         for i, j in PAIRS:
@@ -152,7 +159,7 @@ def portfolio_volatility(prepared, prices, weights):
         for i in range(3):
             own, values = ewma[i][i], matrix[i][i]
             for t in range(first, count):
-                if truvol_variance[t] is None:
+                if not intraday[t]:
                     values[t] = own[t]
                 else:
                     values[t] = own[t] * risk_ratio[t] if i == 1 else truvol_variance[t]
@@ -171,27 +178,29 @@ def portfolio_volatility(prepared, prices, weights):
             volatility[t] = sqrt(252 * variance) if variance >= 0 else volatility[t - 1]
 
         kept[f"portfolio_volatility[{decay}]"] = volatility
+        for i, name in enumerate(EQUITIES):
+            kept[f"variance[{decay},{name}]"] = matrix[i][i]
         for i, j in PAIRS:
             element = f"{decay},{EQUITIES[i]},{EQUITIES[j]}"
             kept[f"ewma_covariance[{element}]"] = ewma[i][j]
-            kept[f"truvol_covariance[{element}]"] = matrix[i][j]
+            kept[f"covariance[{element}]"] = matrix[i][j]
     return kept
 
 
-def implied_spread(prepared, prices, start, measured_from):
-    rate, elapsed, ordinal = prepared.rate, prepared.elapsed, prepared.ordinal
+def implied_spread(prepared, prices, growth, start):
+    ordinal, measured_from = prepared.ordinal, prepared.measured_from
     index, future = prices[0], prices[FUTURE]
     excess, gap, spread = columns(3, len(index))
     excess[start] = index[start]
     for t in range(start + 1, len(index)):
-        excess[t] = excess[t - 1] * (index[t] / index[t - 1] - rate[t - 1] * elapsed[t] / 360)
-        if t >= start + 65:
+        excess[t] = excess[t - 1] * growth[t]
+        if t >= measured_from - 9:
             s = t - 65
             difference = excess[t] / excess[s] - future[t] / future[s]
             gap[t] = difference * 360 / (ordinal[t] - ordinal[s])
     for t in range(prepared.base, len(index)):
         spread[t] = ASSUMED_SPREAD if t < measured_from else max(0, sum(gap[t - 9 : t + 1])) / 10
-    return {"excess_return_index": excess, "futures_gap": gap, "implied_spread": spread}
+    return {"excess_return_index": excess, "futures_shortfall": gap, "implied_spread": spread}
 
 
 def holdings(prepared, prices, weights, kept):
@@ -210,13 +219,14 @@ def holdings(prepared, prices, weights, kept):
         s = t - 1
         if t == base:
             for i, price in enumerate(prices):
-                units[i][t] = target_units[i][t] = rounded(final[i][s] * value / price[s], 1e8)
+                target_units[i][t] = wanted = final[i][s] * value / price[s]
+                units[i][t] = rounded(wanted, 1e8)
         elif t > base:
             gain = costs = 0.0
             for i, price in enumerate(prices):
                 before = units[i][s]
-                target_units[i][t] = wanted = rounded(final[i][s] * value / price[s], 1e8)
-                units[i][t] = now = before if disrupted[i][t] else wanted
+                target_units[i][t] = wanted = final[i][s] * value / price[s]
+                units[i][t] = now = before if disrupted[i][t] else rounded(wanted, 1e8)
                 if i == FUTURE:
                     funding = margin = FUTURE_SPREAD
                 else:
@@ -263,11 +273,11 @@ def holdings(prepared, prices, weights, kept):
         "index_variance": index_variance,
         "vaf": vaf,
         "total_exposure": total_exposure,
-        "fee_charge": fee,
+        "index_fee": fee,
         "level": level,
         **by_element("exposure", EQUITIES, exposure),
         **by_element("scaled_exposure", EQUITIES, scaled),
-        **by_element("change_limited", EQUITIES, limited),
+        **by_element("change_is_limited", EQUITIES, limited),
         **by_element("final_exposure", COMPONENTS, final),
         **by_element("target_units", COMPONENTS, target_units),
         **by_element("units", COMPONENTS, units),

@@ -45,6 +45,7 @@ def calculate(prepared):
     scheduled = prepared.wednesday_or_next
     target, cap, decrement = prepared.vol_target, prepared.max_exposure, prepared.decrement
     price, due, rebalance_day, days_overdue, exposure_ratio = columns(5, len(days))
+    waiting, reference_day, reference_level, reference_price = columns(4, len(days))
     units, adjustment, level, effective_exposure = columns(4, len(days))
 
     price[base - 1] = rounded(close[base - 1], 1e4)
@@ -54,16 +55,18 @@ def calculate(prepared):
         if t == base:
             value = BASE_VALUE
         else:
-            start = level[reference]
+            reference_level[t] = start = level[reference]
+            reference_price[t] = start_price = price[reference]
             adjustment[t] = charge = start * decrement * (ordinal[t] - ordinal[reference]) / 360
-            value = start + held * (today - price[reference]) - charge
+            value = start + held * (today - start_price) - charge
             value = rounded(max(start * FLOOR, value), 1e4)
 
         if overdue > MOST_DAYS_OVERDUE:
             raise ValueError(f"{days[t]}: the rebalance is {overdue} days overdue")
         due[t] = is_due = t == base or scheduled[t] or overdue > 0
         rebalance_day[t] = rebalances = is_due and implied_vol[t] is not None and not disrupted[t]
-        days_overdue[t] = overdue
+        days_overdue[t], waiting[t] = overdue, overdue > 0
+        reference_day[t] = rebalances or t == base
         if rebalances:
             exposure_ratio[t] = ratio = min(cap, target / implied_vol[t])
             held = rounded(last_level * ratio / price[t - 1], 1e8)
@@ -72,16 +75,20 @@ def calculate(prepared):
             overdue += 1
         units[t] = held
         level[t] = last_level = value
-        effective_exposure[t] = held * today / value
+        effective_exposure[t] = held * today / value if value > 0 else None
 
     return {
         "date": days,
         "price": price,
+        "rebalance_waiting": waiting,
         "rebalance_due": due,
         "rebalance_day": rebalance_day,
         "days_overdue": days_overdue,
+        "reference_day": reference_day,
         "exposure_ratio": exposure_ratio,
         "units": units,
+        "reference_level": reference_level,
+        "reference_price": reference_price,
         "decrement_adjustment": adjustment,
         "level": level,
         "effective_exposure": effective_exposure,

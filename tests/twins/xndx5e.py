@@ -40,7 +40,7 @@ def calculate(prepared):
     secret_93, secret_97 = prepared.secret_93, prepared.secret_97
     target, cap = prepared.vol_target, prepared.max_exposure
     excess, ewma_93, ewma_97, variance_93, variance_97, leverage = columns(6, len(days))
-    index_return, level, index_variance, raw_vaf, vaf = columns(5, len(days))
+    log_return, level, index_variance, capped_vaf, vaf = columns(5, len(days))
     weight, scaled, final, cash = columns(4, len(days))
 
     for t in range(base, len(days)):
@@ -48,9 +48,9 @@ def calculate(prepared):
             fast = slow = 0.175**2 / 252
         else:
             excess[t] = gain = close[t] / close[t - 1] - 1 - rate[t - 1] / 360 * elapsed[t]
-            square = log(1 + gain) ** 2
-            fast = 0.93 * fast + (1 - 0.93) * square
-            slow = 0.97 * slow + (1 - 0.97) * square
+            log_return[t] = move = log(1 + gain)
+            fast = 0.93 * fast + (1 - 0.93) * move * move
+            slow = 0.97 * slow + (1 - 0.97) * move * move
         ewma_93[t], ewma_97[t] = fast, slow
         variance_93[t] = used_93 = fast if secret_93[t] is None else secret_93[t]
         variance_97[t] = used_97 = slow if secret_97[t] is None else secret_97[t]
@@ -60,12 +60,10 @@ def calculate(prepared):
             level[t] = 1000.0
             variance = target**2 / 252
         else:
-            index_return[t] = gain = gain * final[t - 2]
-            level[t] = level[t - 1] * (1 + gain)
+            level[t] = level[t - 1] * (1 + gain * final[t - 2])
             variance = 0.97 * variance + 0.03 * log(level[t] / level[t - 1]) ** 2
         index_variance[t] = variance
-        raw_vaf[t] = factor = target / sqrt(252 * variance)
-        factor = min(VAF_CAP, factor)
+        capped_vaf[t] = factor = min(VAF_CAP, target / sqrt(252 * variance))
         vaf[t] = factor = factor if abs(factor - 1) > VAF_THRESHOLD else 1.0
 
         weight[t] = wanted = (1.0 if risk_scalar[t] is None else risk_scalar[t]) * ratio * factor
@@ -84,10 +82,10 @@ def calculate(prepared):
         "variance[0.93]": variance_93,
         "variance[0.97]": variance_97,
         "leverage_ratio": leverage,
-        "index_return": index_return,
+        "log_return": log_return,
         "level": level,
         "index_variance": index_variance,
-        "raw_vaf": raw_vaf,
+        "capped_vaf": capped_vaf,
         "vaf": vaf,
         "weight": weight,
         "scaled_weight": scaled,
