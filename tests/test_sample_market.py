@@ -1,4 +1,5 @@
 import time
+from bisect import bisect_left
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from specrun.calendars.exchanges import open_days
 from specrun.errors import DataError
 from specrun.market.model import Column, Labels, Request
 from specrun.market.sample import sample_market
+from tests.twins import ifedlv, ndxlv, ndxprivb, nxqdv, xndx5e
 
 DATE, SECURITY = Column("date", "date"), Column("security", "text")
 
@@ -213,3 +215,50 @@ def test_it_is_quick(requests, seconds):
         return time.thread_time() - start
 
     assert min(processor_time() for _ in range(10)) < seconds
+
+
+@pytest.fixture(scope="module")
+def folder(tables, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sample")
+    for name, table in tables.items():
+        columns = cells(table)
+        rows = [columns, *zip(*columns.values(), strict=True)]
+        (folder / f"{name}.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    return folder
+
+
+@pytest.mark.parametrize("twin", [ndxprivb, xndx5e, nxqdv, ifedlv, ndxlv])
+def test_each_index_runs_to_the_last_day(folder, twin):
+    kept = twin.calculate(twin.prepare(folder))
+    assert str(kept["date"][-1]) == "2025-12-31"
+    assert kept["level"][-1] > 50
+
+
+def test_all_four_allocation_signals_occur(folder):
+    assert set(ndxprivb.calculate(ndxprivb.prepare(folder))["signal"]) == {None, 0, 1, 2, 3}
+
+
+def test_both_weight_caps_bind_but_not_by_much(folder):
+    kept = ndxlv.calculate(ndxlv.prepare(folder))
+    power = dict(zip(map(str, kept["date"]), kept["power"], strict=True))
+    assert min(filter(None, power.values())) > 0.85
+    assert power["2023-12-18"] < 1
+    # CALM is the only security near the single cap, so after it has gone the other cap binds.
+    assert any(value < 1 for day, value in power.items() if day > "2025-04")
+
+
+def test_every_kind_of_action_and_the_halt_befall_a_held_security(folder, tables):
+    kept = ndxlv.calculate(ndxlv.prepare(folder))
+    days = [str(day) for day in kept["date"]]
+
+    def held_before(date, security):
+        weights = kept.get(f"weight[{security}]")
+        return weights and weights[bisect_left(days, date) - 1]
+
+    rows = list(zip(*cells(tables["actions"]).values(), strict=True))
+    kinds = {action for date, security, action, _ in rows if held_before(date, security)}
+    assert kinds == {
+        *("split", "special_dividend", "spin_off", "rights", "dividend"),
+        *("ineligible", "eligible", "delete"),
+    }
+    assert held_before("2024-04-17", "HALT")

@@ -41,7 +41,7 @@ _WITH_A_STORY = (
     Security("NEW", 0.5, listed="2025-03-20", spells=(("2025-07-21", ""),)),
     Security("WILD", 0.55, spells=(("2018-12-24", "2024-12-20"),)),
 )
-_PLAIN_VOLATILITIES = (0.14, 0.17, *np.linspace(0.21, 0.25, 15), *np.linspace(0.27, 0.5, 76))
+_PLAIN_VOLATILITIES = (0.14, 0.146, *np.linspace(0.21, 0.25, 15), *np.linspace(0.27, 0.5, 76))
 
 SECURITIES = (
     *_WITH_A_STORY,
@@ -72,4 +72,6 @@ ACTIONS: tuple[tuple[str, str, str, float | None], ...] = (
     ("2025-06-17", "S003", "split", 2),  # after an announcement, before its effective date
     ("2025-07-15", "S045", "spin_off", 0.25),
     ("2025-10-21", "NA", "rights", 0.03),
+    ("2025-10-28", "TRUE", "ineligible", None),  # called off before it can affect a selection
+    ("2025-11-18", "TRUE", "eligible", None),
 )

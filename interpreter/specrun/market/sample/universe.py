@@ -98,7 +98,8 @@ class Universe:
             quarter = shocks[start : start + _DAYS_A_QUARTER]
             quarter /= quarter.std(axis=0)
         usual = np.array([security.volatility for security in _SECURITIES]) / DAYS_A_YEAR**0.5
-        return np.log1p(usual * np.sqrt(volatility / volatility.mean()) * shocks)
+        returns: Floats = usual * np.sqrt(volatility / volatility.mean()) * shocks
+        return np.log1p(returns)
 
     def _cell(self, date: str, ticker: str) -> tuple[int, int]:
         return int(np.searchsorted(self._days, np.datetime64(date))), _TICKERS.index(ticker)
