@@ -15,7 +15,7 @@ from specrun.market.model import (
     Unit,
 )
 from specrun.market.plausibility import off_calendar_warning
-from specrun.market.reading import read_series, read_table
+from specrun.market.reading import read_columns, read_series, read_table
 
 __all__ = [
     "VALUE",
@@ -31,6 +31,7 @@ __all__ = [
     "Unit",
     "load_market",
     "off_calendar_warning",
+    "read_columns",
     "read_series",
     "read_table",
 ]

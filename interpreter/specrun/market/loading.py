@@ -2,27 +2,99 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Collection, Mapping, Sequence
+from types import MappingProxyType
 
-from specrun.errors import DataError
+from specrun.errors import DataError, did_you_mean
+from specrun.market.finding import Folder, Found, SharedFile, place_of
 from specrun.market.model import Market, ReadOptions, Request
+from specrun.market.near_misses import near_misses
+from specrun.market.options import check_options, options_for
 from specrun.market.reading import read_table
+
+Place = Folder | SharedFile
 
 
 def load_market(
     requests: Sequence[Request],
-    data: Sequence[str | Path] = (),
-    inputs: Mapping[str, object] = {},
-    options: Mapping[str, ReadOptions] = {},
+    data: Sequence[object] = (),
+    inputs: Mapping[str, object] = MappingProxyType({}),
+    options: Mapping[str, ReadOptions] = MappingProxyType({}),
 ) -> Market:
-    tables = {}
+    """Each input from `inputs`, else from the last item of `data` that has it.
+
+    An item of `data` is a folder, or a file or DataFrame with a sheet or column for each input.
+    `options` is by input, with the defaults for all under "". All faults are reported together.
+    """
+    names = tuple(request.name for request in requests)
+    _refuse_unknown(inputs, names, "--input")
+    _refuse_unknown([name for name in options if name], names, "a reading option")
+    for given in options.values():
+        check_options(given)
+    places = [place_of(item, names) for item in data]
+    tables, absent, faults = {}, [], []
     for request in requests:
-        paths = [Path(folder, f"{request.name}.csv") for folder in data]
-        sources = [path for path in paths if path.exists()]
-        if request.name in inputs or sources:
-            source = inputs[request.name] if request.name in inputs else sources[-1]
-            tables[request.name] = read_table(source, request)
-        elif not request.optional:
-            raise DataError(f"no data for {request.name}")
-    return Market(tables)
+        try:
+            if found := _find(request, places, inputs, options):
+                tables[request.name] = read_table(found.source, request, found.options)
+            else:
+                absent.append(request)
+        except DataError as fault:
+            faults.append(str(fault))
+    taken = {name.casefold() for request in requests for name in (request.name, *request.aliases)}
+    near = {r: [miss for place in places for miss in near_misses(r, place, taken)] for r in absent}
+    if missing := [request for request in absent if not request.optional]:
+        faults.append(_missing_message(missing, places, near))
+    if faults:
+        raise DataError("\n".join(dict.fromkeys(faults)))
+    warnings = [
+        f"{miss} is not used, though its name is close to that of the optional input "
+        f"{request.name}, which is absent; rename it, or give it with --input {request.name}=FILE"
+        for request in absent
+        for miss in near[request]
+    ]
+    return Market(tables, warnings=tuple(warnings))
+
+
+def _refuse_unknown(given: Collection[str], names: Sequence[str], option: str) -> None:
+    for name in given:
+        if name not in names:
+            hint = did_you_mean(str(name), names)
+            message = f"{option} names '{name}', which is not an input of this spec"
+            raise DataError(f"{message}; {hint}" if hint else message)
+
+
+def _find(
+    request: Request,
+    places: Sequence[Place],
+    inputs: Mapping[str, object],
+    options: Mapping[str, ReadOptions],
+) -> Found | None:
+    settled = options_for(request, options)
+    if request.name in inputs:
+        return Found(inputs[request.name], settled)
+    own_sheet = options.get(request.name, ReadOptions()).sheet is not None
+    for place in reversed(places):
+        if found := place.find(request, settled, own_sheet):
+            return found
+    return None
+
+
+def _missing_message(
+    missing: Sequence[Request], places: Sequence[Place], near: Mapping[Request, list[str]]
+) -> str:
+    lines = [f"no data for {'this input' if len(missing) == 1 else 'these inputs'}:"]
+    for request in missing:
+        header = (c.name for c in request.columns)
+        columns = f"date,{request.name}" if request.shape == "series" else ",".join(header)
+        about = f": {request.about}" if request.about else ""
+        hint = f"; is it {near[request][0]}?" if near[request] else ""
+        lines.append(f"  {request.name}{about} (columns {columns}){hint}")
+    if places:
+        lines.append(f"Looked in {', '.join(map(str, places))}.")
+    name = missing[0].name
+    lines.append(
+        f"Put a file such as {name}.csv in a --data folder, or a sheet or column called {name} in "
+        f"a --data file, or use --input {name}=FILE[:COLUMN]."
+    )
+    return "\n".join(lines)

@@ -1,12 +1,140 @@
-"""Warnings of what an analyst would catch."""
+"""Warnings of what an analyst would catch by eye."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
-from numpy.typing import NDArray
 
-from specrun.market.model import Table
+from specrun.market.formats.cells import Days, Floats, Indices
+from specrun.market.model import Column, Labels, Table
+from specrun.market.task import Task, and_more
+
+_STALE_DAYS = 10
+_LEAST_SPIKE, _LEAST_SPIKE_OF_A_STOCK = 0.15, 0.35  # in logarithms
+_SPIKE_IN_USUAL_MOVES = 12
+_LEAP = 4.0  # a ratio from one day to the next that no index makes
+_CELLS_AT_ONCE = 250_000
+_MOST_OFF_DAYS, _FEWEST_OFF_DAYS = 0.08, 4  # another country's holidays make about 3%
 
 
-def off_calendar_warning(table: Table, index_days: NDArray[np.datetime64]) -> str | None:
+def price_warnings(table: Table, date: str, price: str, key: str | None = None) -> list[str]:
+    values, days = table.array(price), table.array(date)
+    keys = table.labels(key) if key else Labels(np.zeros(len(table), np.int32), ("",))
+    if len(table) < 2:
+        return []
+
+    def about(rows: Indices) -> str:
+        row = int(rows.min())
+        subject = f"the price of {keys[row]}" if key else "the price"
+        return f"{table.place(row)}: on {days[row]} {subject}, {float(values[row])!r},"
+
+    least = _LEAST_SPIKE_OF_A_STOCK
+    if not key:
+        moves = np.abs(np.diff(np.log(values)))
+        usual = np.sort(moves)[len(moves) // 2] if len(moves) > 20 else 0
+        least = max(_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES * usual)
+    found = [_oddities(rows, values, least) for rows in _rows_by_day(days, keys)]
+    spikes, stale = (np.unique(np.concatenate(rows)) for rows in zip(*found, strict=True))
+    warnings = []
+    if len(spikes):
+        warnings.append(f"{about(spikes)} jumps and returns the next day{and_more(len(spikes))}")
+    if len(stale):
+        warnings.append(
+            f"{about(stale)} starts a run of {_STALE_DAYS} or more identical prices; "
+            "the source may have filled a gap"
+        )
+    if not key and not len(spikes) and len(leaps := np.flatnonzero(moves > np.log(_LEAP))):
+        warnings.append(
+            f"{about(leaps + 1)} is far from the one before, {float(values[leaps[0]])!r}; "
+            f"a digit may be lost, or the scale may have changed{and_more(len(leaps))}"
+        )
+    return warnings
+
+
+def _rows_by_day(days: Days, keys: Labels) -> Iterator[Indices]:
+    """Overlapping stretches of days, each a matrix of rows by day and key, -1 where none is."""
+    starts = np.flatnonzero(np.concatenate([[True], days[1:] != days[:-1], [True]]))
+    step = max(_CELLS_AT_ONCE // len(keys.names), 4 * _STALE_DAYS)
+    for first in range(0, len(starts) - 1, step):
+        bounds = starts[first : first + step + _STALE_DAYS]
+        day_of = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+        rows = np.full((len(bounds) - 1, len(keys.names)), -1)
+        rows[day_of, keys.codes[bounds[0] : bounds[-1]]] = np.arange(bounds[0], bounds[-1])
+        yield rows
+
+
+def _oddities(rows: Indices, values: Floats, least_spike: float) -> tuple[Indices, Indices]:
+    """The rows that are spikes, and those that start a run of identical prices."""
+    logs = np.log(values[rows])
+    logs[rows < 0] = np.nan
+    moves = np.diff(logs, axis=0)
+    out, back = moves[:-1], moves[1:]
+    day, key = np.nonzero(np.abs(out) > least_spike)
+    returns = np.abs(out[day, key] + back[day, key]) < 0.25 * np.abs(out[day, key])
+    spikes = rows[day[returns] + 1, key[returns]]
+    still = moves == 0
+    runs = still[: max(len(still) - _STALE_DAYS + 2, 0)].copy()
+    for lag in range(1, _STALE_DAYS - 1):
+        runs &= still[lag : lag + len(runs)]
+    return spikes, rows[: len(runs)][runs]
+
+
+def rate_warnings(table: Table, column: Column, unit_stated: bool, task: Task) -> list[str]:
+    values = table.array(column.name)
+    scale = {"percent": 1.0, "basis_points": 0.01}.get(column.unit or "", 100.0)
+    percents = np.abs(values) * scale
+    if not percents.any():
+        return []
+    warnings = []
+    declared = column.unit or "fraction"
+    if not unit_stated and (likely := _likelier_unit(percents, declared)):
+        row = int(percents.argmax())
+        warnings.append(
+            f"{table.place(row)}: the largest rate is {float(values[row])!r}, which looks like "
+            f"{'a fraction' if likely == 'fraction' else likely.replace('_', ' ')}, but the input "
+            f"is read as {declared.replace('_', ' ')}. Say which it is with "
+            f"{task.option('unit', likely, declared)}"
+        )
+    low, high = np.minimum(percents[1:], percents[:-1]), np.maximum(percents[1:], percents[:-1])
+    changes = np.flatnonzero((high > 1.5) & (high > 90 * low) & (high < 110 * low))
+    if len(changes):
+        row = int(changes[0])
+        warnings.append(
+            f"{table.place(row + 1)}: the rate goes from {float(values[row])!r} to "
+            f"{float(values[row + 1])!r}, as if its unit changed{and_more(len(changes))}"
+        )
+    return warnings
+
+
+def _likelier_unit(percents: Floats, declared: str) -> str | None:
+    sizes = np.sort(percents)
+    if sizes[-1] > 200 or sizes[len(sizes) // 2] > 90:
+        return {"fraction": "percent", "percent": "basis_points"}.get(declared)
+    # Rates did stay under 1% for years, but hardly moved then, or were given to two decimals.
+    is_fine = np.mean(np.abs(percents * 100 - np.round(percents * 100)) > 1e-6) > 0.5
+    is_lively = np.abs(np.diff(percents)).sum() > 0.02 * percents[1:].sum()
+    if sizes[-1] < 0.2 or (sizes[-1] < 1 and is_fine and is_lively):
+        return {"percent": "fraction", "basis_points": "percent"}.get(declared)
     return None
+
+
+def off_calendar_warning(table: Table, index_days: Days) -> str | None:
+    """A warning if many of a daily table's dates, within the calendar's span, are not in it."""
+    if "date" not in table.columns or not len(index_days):
+        return None
+    days = table.array("date")
+    distinct = np.unique(days[(days >= index_days.min()) & (days <= index_days.max())])
+    off = distinct[~np.isin(distinct, index_days)]
+    is_monthly = (distinct == distinct.astype("datetime64[M]")).all()
+    if is_monthly or len(off) < max(_FEWEST_OFF_DAYS, _MOST_OFF_DAYS * len(distinct)):
+        return None
+    hint = "check that they are the trading dates"
+    for shift, word in ((1, "early"), (-1, "late")):
+        still_off = ~np.isin(distinct + np.timedelta64(shift, "D"), index_days)
+        if still_off.sum() < len(off) / 2:
+            hint = f"they look one day {word}, as when a time zone has shifted them"
+    return (
+        f"{table.place(int(np.argmax(days == off[0])))}: {len(off):,} of the {len(distinct):,} "
+        f"dates of {table.name} are not Index Days, the first being {off[0]}; {hint}"
+    )

@@ -1,0 +1,161 @@
+"""The sheets of xlsx and xls workbooks as grids."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, datetime
+from functools import cache, lru_cache, partial
+from typing import Any
+
+from specrun.errors import DataError
+from specrun.market import limits
+from specrun.market.formats.cells import Cell, Percentage
+from specrun.market.formats.grid import EXCEL_EPOCH, Book, Grid, grid_of
+from specrun.market.model import Origin
+
+_MAC_EPOCH = date(1904, 1, 1)
+_MAX_SHEET_ROWS = 1 << 20
+_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^>]*/>)(?:<v ?/>|<v></v>)?</c>")
+
+
+@contextmanager
+def _as_data_errors(file: str) -> Iterator[None]:
+    """The libraries raise all kinds of error on a damaged workbook, and warn about its styles."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except DataError:
+        raise
+    except Exception as error:
+        raise DataError(
+            f"{file}: cannot be read as a workbook ({error}); it may be damaged or have a "
+            "password. Save it again as xlsx or CSV"
+        ) from None
+
+
+@lru_cache(maxsize=256)
+def _is_percent_format(number_format: str) -> bool:
+    return "%" in _LITERALS.sub("", number_format)
+
+
+def _number(value: float, number_format: str) -> Cell:
+    if _is_percent_format(number_format):
+        return Percentage(value)
+    if len(number_format) > 1 and not number_format.strip("0") and value.is_integer():
+        return f"{value:0{len(number_format)}.0f}"  # a code such as 0700
+    return value
+
+
+def xlsx_book(origin: Origin, data: bytes) -> Book:
+    import openpyxl
+
+    def load(values: bool) -> Any:
+        return openpyxl.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=values, keep_links=False
+        )
+
+    with _as_data_errors(origin.file):
+        workbook = load(values=True)
+        formulas = load(values=False) if _may_lack_values(data) else None
+    sheets = {
+        sheet.title: cache(partial(_xlsx_grid, origin, sheet, formulas))
+        for sheet in workbook.worksheets
+    }
+    hidden = (sheet.title for sheet in workbook.worksheets if sheet.sheet_state != "visible")
+    return Book(origin.file, sheets, frozenset(hidden))
+
+
+def _may_lack_values(data: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.infolist():
+            if "worksheets/" in member.filename:
+                with archive.open(member) as stream:
+                    if _FORMULA_WITHOUT_VALUE.search(stream.read(member.file_size)):
+                        return True
+    return False
+
+
+def _xlsx_rows(file: str, sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # exporters state them wrongly, which would hide rows
+    cells = 0
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        cells += len(row)
+        limits.check_count(file, cells, limits.MAX_SHEET_CELLS, "cells in a sheet")
+        limits.check_count(file, number, _MAX_SHEET_ROWS, "rows in a sheet")
+        yield row
+
+
+def _xlsx_grid(origin: Origin, sheet: Any, formulas: Any) -> Grid:
+    with _as_data_errors(origin.file):
+        rows, uncalculated = [], set()
+        for row in _xlsx_rows(origin.file, sheet):
+            rows.append([_xlsx_cell(cell) for cell in row])
+            if formulas:
+                uncalculated |= {
+                    (len(rows) - 1, at)
+                    for at, cell in enumerate(row)
+                    if cell.value is None and cell.data_type == "n"
+                }
+        if uncalculated:
+            # A formula that was never calculated must not pass for a missing value.
+            for number, row in enumerate(_xlsx_rows(origin.file, formulas[sheet.title])):
+                for at, cell in enumerate(row):
+                    if cell.data_type == "f" and (number, at) in uncalculated:
+                        rows[number][at] = "=formula without a saved value"
+    return grid_of(
+        replace(origin, sheet=sheet.title, counts="row"), rows, sheet.parent.epoch.date()
+    )
+
+
+def _xlsx_cell(cell: Any) -> Cell:
+    value = cell.value
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, int | float):
+        return _number(float(value), cell.number_format or "")
+    if isinstance(value, datetime):
+        return value.date()
+    return value if isinstance(value, date) else str(value)
+
+
+def xls_book(origin: Origin, data: bytes) -> Book:
+    import xlrd
+
+    with _as_data_errors(origin.file):
+        workbook = xlrd.open_workbook(
+            file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+        )
+    sheets = {sheet.name: cache(partial(_xls_grid, origin, sheet)) for sheet in workbook.sheets()}
+    return Book(origin.file, sheets, frozenset(s.name for s in workbook.sheets() if s.visibility))
+
+
+def _xls_grid(origin: Origin, sheet: Any) -> Grid:
+    with _as_data_errors(origin.file):
+        rows = [[_xls_cell(cell, sheet.book) for cell in row] for row in sheet.get_rows()]
+    epoch = _MAC_EPOCH if sheet.book.datemode else EXCEL_EPOCH
+    return grid_of(replace(origin, sheet=sheet.name, counts="row"), rows, epoch)
+
+
+def _xls_cell(cell: Any, workbook: Any) -> Cell:
+    import xlrd
+
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        style = workbook.format_map.get(workbook.xf_list[cell.xf_index].format_key)
+        return _number(cell.value, (style and style.format_str) or "")
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        day: date = xlrd.xldate_as_datetime(cell.value, workbook.datemode).date()
+        return day
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return "TRUE" if cell.value else "FALSE"
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code[cell.value])
+    return str(cell.value)

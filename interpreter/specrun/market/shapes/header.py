@@ -1,0 +1,67 @@
+"""The rows above a table as one heading for each column."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from specrun.errors import DataError
+from specrun.market.formats.cells import ListedCells, Row, text_of
+from specrun.market.formats.grid import Grid
+from specrun.market.formats.layout import Heading, Layout
+from specrun.market.shapes.vocabulary import DATES, keys_of
+
+
+class NoTableError(DataError):
+    """The grid holds nothing like the table that is wanted, as on a sheet of notes."""
+
+
+def layout_from(grid: Grid, start: int, header: Sequence[Row] | None = None) -> Layout:
+    """The table whose data begins at this row of the grid's head."""
+    block = grid.block_from(start)
+    above = grid.head[:start]
+    rows = [[text_of(cell) for cell in row] for row in (above if header is None else header)]
+    rows = [row for row in rows if any(row) and not row[0].lower().startswith(("sep=", "```"))]
+    rows = _rows_of_headings(rows)
+    width = max([len(block.columns), *map(len, rows)])
+    empty = [ListedCells([""] * len(block.lines))] if width > len(block.columns) else []
+    columns = [*block.columns, *empty * (width - len(block.columns))]
+    headings = _headings([row + [""] * (width - len(row)) for row in rows], width)
+    header_width = len(max(reversed(rows), key=_filled, default=[]))
+    return Layout(grid, headings, columns, block.lines, block.widths, above, header_width)
+
+
+def _filled(row: Sequence[str]) -> int:
+    return len(row) - row.count("")
+
+
+def _rows_of_headings(rows: list[list[str]]) -> list[list[str]]:
+    """Without lone titles in the first column, which say nothing of that column."""
+    return [
+        row
+        for at, row in enumerate(rows)
+        if _filled(row) > 1 or not row[0] or keys_of(row[0]) & DATES or at == len(rows) - 1
+    ]
+
+
+def _headings(rows: list[list[str]], width: int) -> list[Heading]:
+    if not rows:
+        return [Heading(f"column {at + 1}") for at in range(width)]
+    # The row that tells most columns apart names them; of equals, the one nearest the data.
+    main = max(reversed(rows), key=lambda row: len(set(row) - {""}))
+    spread = [_spread(row) for row in rows[: rows.index(main)] if _filled(row) < _filled(main)]
+    headings = []
+    for at in range(width):
+        labels = tuple(row[at] for row in rows)
+        name = main[at] or next((label for label in reversed(labels) if label), f"column {at + 1}")
+        groups = tuple(row[at] for row in spread if row[at])
+        headings.append(Heading(name, labels, groups, named=bool(main[at])))
+    return headings
+
+
+def _spread(row: list[str]) -> list[str]:
+    """A merged cell's text stands only above its first column, but means them all."""
+    spread, last = [], ""
+    for label in row:
+        last = label or last
+        spread.append(last)
+    return spread

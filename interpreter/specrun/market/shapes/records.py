@@ -1,0 +1,160 @@
+"""Spells, attributes and events: tables whose columns are found by their headings."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from specrun.errors import DataError
+from specrun.market.formats.cells import Days, Mask, Row, text_of
+from specrun.market.formats.grid import Grid
+from specrun.market.formats.layout import Heading, Layout
+from specrun.market.model import Column, Labels, Request, Table
+from specrun.market.shapes.body import data_rows
+from specrun.market.shapes.header import NoTableError, layout_from
+from specrun.market.shapes.prices import clear_impossible_prices
+from specrun.market.shapes.rows import Values, in_fixed_order, table_of
+from specrun.market.shapes.vocabulary import KEYS, SYNONYMS, key_of, keys_of
+from specrun.market.task import Task, listed
+from specrun.market.values.date_forms import numbered_date, written_date
+from specrun.market.values.dates import parse_dates
+from specrun.market.values.labels import labels_of, parse_labels, refuse_empty_labels
+from specrun.market.values.number_forms import is_missing, written_number
+from specrun.market.values.numbers import parse_numbers
+
+
+def record_layout(grid: Grid, request: Request) -> tuple[Layout, dict[Column, int]]:
+    """The table, and where each of the request's columns is in it."""
+    rows = [(number, row) for number, row in enumerate(grid.head) if any(map(text_of, row))]
+    needed = [column for column in request.columns if not column.optional]
+    number, row = max(rows, key=lambda pair: len(_matches(pair[1], request)), default=(0, []))
+    matches = _matches(row, request)
+    if rows and not grid.header_rows and _is_data(rows[0][1], request.columns) and len(matches) < 2:
+        layout = layout_from(grid, rows[0][0])
+        width = min(len(layout.columns), len(request.columns))
+        headings = [Heading(column.name) for column in request.columns[:width]]
+        layout = replace(layout, headings=[*headings, *layout.headings[width:]])
+        return layout, {column: at for at, column in enumerate(request.columns[:width])}
+    names = listed(text_of(cell) for cell in row if text_of(cell))
+    if absent := [column.name for column in needed if column not in matches]:
+        wanted = ", ".join(column.name for column in request.columns)
+        raise NoTableError(
+            f"{grid.name}: has no column {listed(absent)}; it needs the headings {wanted}, and "
+            f"has {names or 'nothing'}"
+        )
+    for column, ats in matches.items():
+        if len(ats) > 1:
+            raise DataError(f"{grid.name}: several columns may be '{column.name}'; it has {names}")
+    layout = layout_from(grid, max(number + 1, grid.header_rows), [row])
+    return layout, {column: ats[0] for column, ats in matches.items()}
+
+
+def _matches(row: Row, request: Request) -> dict[Column, list[int]]:
+    keys = [keys_of(cell) if isinstance(cell, str) else frozenset() for cell in row]
+    matches: dict[Column, list[int]] = {}
+    # Every column gets its own name before any takes a customary one.
+    for rank in range(3):
+        for column in request.columns:
+            customary = KEYS if column.name == request.key else SYNONYMS.get(column.name, ())
+            names = ({key_of(column.name)}, set(map(key_of, column.aliases)), set(customary))[rank]
+            taken = {at for ats in matches.values() for at in ats}
+            ats = [at for at, own in enumerate(keys) if own & names and at not in taken]
+            if ats and column not in matches:
+                matches[column] = ats
+    return matches
+
+
+def _is_data(row: Row, columns: Sequence[Column]) -> bool:
+    """Whether a first row has the clean file's columns in their order, with no header above."""
+    dates = [
+        at for at, column in enumerate(columns) if column.type == "date" and not column.optional
+    ]
+    least = sum(not column.optional for column in columns)
+    if not dates or not max(least, dates[-1] + 1) <= len(row) <= len(columns):
+        return False
+    return all(written_date(row[at]) or numbered_date(row[at]) for at in dates)
+
+
+def records_of(layout: Layout, found: dict[Column, int], task: Task) -> Table:
+    request = task.request
+    if task.column is not None:
+        raise DataError(f"{layout.grid.name}: {request.name} is a table, so no column can be named")
+    dates = [column for column in request.columns if column.type == "date" and column in found]
+    parsed = parse_dates(layout, [found[column] for column in dates], task) if dates else []
+    days = dict(zip(dates, parsed, strict=True))
+    anchor = next((column for column in dates if not column.optional), request.columns[0])
+    is_data = ~np.isnat(days[anchor]) if anchor in days else _has_key(layout, found[anchor])
+    used = [at for column, at in found.items() if column != anchor]
+    layout = data_rows(layout, is_data, found[anchor], used, task, keyed=True)
+    if not len(layout) and request.shape == "attributes":
+        raise DataError(f"{layout.grid.name}: has a header but no rows")
+    columns: dict[str, Values] = {}
+    for column in request.columns:
+        if column not in found:
+            columns[column.name] = _absent(column, len(layout))
+            _warn_of_absent(layout, column, found, task)
+            continue
+        at = found[column]
+        task.understood.append(f"{column.name} is in {layout.headings[at]}")
+        if column in days:
+            columns[column.name] = _checked_dates(layout, at, column, days[column][is_data])
+        else:
+            columns[column.name] = _parsed(layout, at, column, task)
+    table = table_of(layout, columns, found[request.columns[0]], task)
+    clear_impossible_prices(table, task)
+    return in_fixed_order(table)
+
+
+def _has_key(layout: Layout, key: int) -> Mask:
+    """Without a date to go by, a row is data unless it has no key or is a lone sentence."""
+
+    def is_data(row: int) -> bool:
+        texts = [text_of(layout.cell(row, at)) for at in range(len(layout.columns))]
+        is_remark = ":" in texts[key] or len(texts[key].split()) > 3 or texts[key][:1] in "#`"
+        return bool(texts[key]) and not (is_remark and sum(map(bool, texts)) == 1)
+
+    return np.fromiter(map(is_data, range(len(layout))), np.bool_, len(layout))
+
+
+def _absent(column: Column, count: int) -> Values:
+    if column.type == "text":
+        return labels_of(np.zeros(count, np.int32), [""])
+    return np.full(count, np.datetime64("NaT", "D") if column.type == "date" else np.nan)
+
+
+def _warn_of_absent(layout: Layout, column: Column, found: dict[Column, int], task: Task) -> None:
+    """An optional column under another heading must not be lost in silence."""
+    test = {"date": written_date, "text": text_of}.get(column.type, written_number)
+    unused = [at for at in range(len(layout.headings)) if at not in found.values()]
+    for at in unused:
+        if any(map(test, layout.cells(at).coded()[1])):
+            task.warnings.append(
+                f"{layout.grid.name}: has no column '{column.name}', so it is taken as empty; "
+                f"if {layout.headings[at]} is meant, call it '{column.name}'"
+            )
+            return
+    task.understood.append(f"there is no column '{column.name}'")
+
+
+def _checked_dates(layout: Layout, at: int, column: Column, days: Days) -> Days:
+    for row in np.flatnonzero(np.isnat(days)).tolist():
+        if not (column.optional and is_missing(layout.cell(row, at))):
+            raise DataError(
+                f"{layout.describe(row, at)} in column {layout.headings[at]} is not a date"
+            )
+    return days
+
+
+def _parsed(layout: Layout, at: int, column: Column, task: Task) -> Values:
+    if column.type == "text":
+        labels: Labels = parse_labels(layout, at, task)
+        if not column.optional:
+            refuse_empty_labels(labels, layout, at)
+        return labels
+    values = parse_numbers(layout, at, column, task).values
+    if not column.optional and np.isnan(values).any():
+        place = layout.place(int(np.argmax(np.isnan(values))), at)
+        raise DataError(f"{place}: {layout.headings[at]} is empty")
+    return values

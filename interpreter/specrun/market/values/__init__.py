@@ -1,0 +1,1 @@
+"""Columns of cells as dates, numbers and text."""
