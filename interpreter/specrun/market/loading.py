@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from specrun.errors import DataError, did_you_mean
 from specrun.market.finding import Folder, Found, SharedFile, place_of
-from specrun.market.model import Market, ReadOptions, Request
+from specrun.market.model import Market, ReadOptions, Request, Table
 from specrun.market.near_misses import near_misses
 from specrun.market.options import check_options, options_for
 from specrun.market.reading import read_table
@@ -53,7 +53,28 @@ def load_market(
         for request in absent
         for miss in near[request]
     ]
+    warnings += _swapped_files(requests, tables, inputs)
+    warnings += [
+        f"{place} holds none of the inputs, which are {', '.join(names)}; to use it for one, "
+        "give it with --input NAME=FILE[:COLUMN]"
+        for place in places
+        if isinstance(place, SharedFile)
+        and not any(_find(r, [place], {}, options) for r in requests)
+    ]
     return Market(tables, warnings=tuple(warnings))
+
+
+def _swapped_files(
+    requests: Sequence[Request], tables: Mapping[str, Table], inputs: Collection[str]
+) -> list[str]:
+    """A file that was found by one input's name, and whose values are headed by another's."""
+    names = {request.name.casefold() for request in requests}
+    return [
+        f"{table.origins[0].file}: its column '{table.heading}' is read as {name}, though it has "
+        f"the name of another input; if that is meant, say so with --input {name}=FILE"
+        for name, table in tables.items()
+        if name not in inputs and table.heading.casefold() in names - {name.casefold()}
+    ]
 
 
 def _refuse_unknown(given: Collection[str], names: Sequence[str], option: str) -> None:

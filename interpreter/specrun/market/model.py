@@ -102,6 +102,7 @@ class Table:
     understood: tuple[str, ...] = ()  # how the file was read, a fact in each
     notes: tuple[str, ...] = ()  # choices that the user should hear of in every run
     warnings: tuple[str, ...] = ()
+    heading: str = ""  # of the column that a series was read from
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -8,25 +8,29 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from specrun.errors import DataError
 from specrun.market import limits
+from specrun.market.formats.cells import ListedCells
 from specrun.market.formats.decoding import GUESSED, normalised
 from specrun.market.formats.grid import HEAD_ROWS, Block, Grid, block_of
 from specrun.market.model import Origin
-from specrun.market.values.date_forms import written_date
+from specrun.market.values.date_forms import numbered_date, written_date
 
 LARGE_TEXT = 1_000_000  # bytes from which pyarrow repays its import
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED_SEPARATOR = re.compile(rb'"?sep=([\t;|,])"?\n', re.I)
-_QUOTED = re.compile(rb'"[^"]*"')
+_QUOTED = re.compile(rb'"[^"]*"?')
 _BARE_POINT = re.compile(rb"(?m)(?:^|,)[ $(+-]*\d*\.\d+(?:[eE][-+]?\d+)?[ %)]*(?:,|$)")
 _SNIFFED_ROWS = 100
+_SEARCHED_FOR_POINTS = 1_000_000  # bytes
 _END = "\x03"  # follows the last line, so that an unclosed quote shows by swallowing it
 
 
@@ -43,7 +47,7 @@ def text_grid(origin: Origin, data: bytes, encoding: str | None) -> Grid:
         head_lines,
         partial(_block_from, file, data, separator, head_lines),
         separator=separator,
-        bare_points=separator == "," and _has_bare_point(data),
+        ends_mid_line=not data.endswith(b"\n"),
         encoding_guessed=encoding is None and used_encoding == GUESSED,
         facts=(f"text in {used_encoding}, separated by {_SEPARATORS[separator]}",),
     )
@@ -80,13 +84,11 @@ def _score(lines: list[str], separator: str) -> tuple[int, int]:
     rows = []
     with suppress(csv.Error):
         rows = [row for row in _rows(iter(lines), separator) if len(row) > 1]
-    dated = sum(any(map(written_date, {*row[:8], row[-1]})) for row in rows)
+    dated = sum(
+        any(map(written_date, (*row[:8], row[-1]))) or any(map(numbered_date, row[:2]))
+        for row in rows
+    )
     return dated, max(Counter(map(len, rows)).values(), default=0)
-
-
-def _has_bare_point(data: bytes) -> bool:
-    unquoted = _QUOTED.sub(b'""', data) if b'"' in data else data
-    return b"." in unquoted and _BARE_POINT.search(unquoted) is not None
 
 
 def _numbered_rows(
@@ -122,14 +124,41 @@ def _swallows_rows(row: list[str], separator: str) -> bool:
 
 
 def _block_from(file: str, data: bytes, separator: str, head_lines: list[int], start: int) -> Block:
-    if len(data) >= LARGE_TEXT and separator != " " and start < len(head_lines):
-        from specrun.market.formats.large_text import regular_block
+    block, top = None, b""
+    if start < len(head_lines):
+        offset = 0
+        for _ in range(head_lines[start] - 1):
+            offset = data.index(b"\n", offset) + 1
+        top = data[offset : offset + _SEARCHED_FOR_POINTS]
+        if len(data) >= LARGE_TEXT and separator != " ":
+            from specrun.market.formats.large_text import regular_block
 
-        if block := regular_block(data, separator, head_lines[start]):
-            return block
+            block = regular_block(data, offset, separator, head_lines[start])
+        elif b'"' not in data and separator != " ":
+            block = _even_block(data[offset:].decode(), separator, head_lines[start])
+    block = block or block_of(file, *_all_rows(file, data, separator), start)
+    bare_points = separator == "," and _BARE_POINT.search(_QUOTED.sub(b'""', top)) is not None
+    return replace(block, bare_points=bare_points)
+
+
+def _even_block(text: str, separator: str, first_line: int) -> Block | None:
+    """Unquoted rows of one width, split at once: a list for each row costs several times more."""
+    text = text.removesuffix("\n")
+    count, width = text.count("\n") + 1, text.partition("\n")[0].count(separator) + 1
+    cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
+    line_ends = cells[width :: width + 1]
+    is_even = len(cells) == count * (width + 1) - 1 and line_ends.count("\n") == count - 1
+    if not (is_even and 1 < width <= limits.MAX_COLUMNS):
+        return None
+    lines = np.arange(first_line, first_line + count, dtype=np.int32)
+    columns = [ListedCells(cells[at :: width + 1]) for at in range(width)]
+    return Block(columns, lines, np.full(count, width, np.int32))
+
+
+def _all_rows(file: str, data: bytes, separator: str) -> tuple[list[list[str]], NDArray[np.int32]]:
     if b'"' not in data:
         with suppress(csv.Error):
             rows = list(_rows(_lines(data), separator))
-            return block_of(file, rows, np.arange(1, len(rows) + 1, dtype=np.int32), start)
+            return rows, np.arange(1, len(rows) + 1, dtype=np.int32)
     rows, lines = _numbered_rows(file, data, separator)
-    return block_of(file, rows, np.array(lines, np.int32), start)
+    return rows, np.array(lines, np.int32)

@@ -26,6 +26,7 @@ class Block:
     columns: Sequence[Cells]
     lines: NDArray[np.int32]
     widths: NDArray[np.int32]  # how many cells each row had before it was padded
+    bare_points: bool = False  # comma-separated, and some number has an unquoted point
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Grid:
     block_from: Callable[[int], Block]  # takes an index into `head`
     header_rows: int = 0  # those that the format itself marks as headings
     separator: str = ""
-    bare_points: bool = False  # comma-separated, and some number has an unquoted point
+    ends_mid_line: bool = False
     encoding_guessed: bool = False
     epoch: date = EXCEL_EPOCH
     facts: tuple[str, ...] = ()

@@ -64,11 +64,8 @@ def _joined(chunks: list[Any], dtype: type[np.generic]) -> NDArray[Any]:
     return np.concatenate([np.empty(0, dtype), *parts])
 
 
-def regular_block(data: bytes, separator: str, first_line: int) -> Block | None:
-    """The rows from a line on, if each is one line and all but a footer are equally wide."""
-    start = 0
-    for _ in range(first_line - 1):
-        start = data.index(b"\n", start) + 1
+def regular_block(data: bytes, start: int, separator: str, first_line: int) -> Block | None:
+    """The rows from an offset on, if each is one line and all but a footer are equally wide."""
     if b'"' in data and (data.count(b'"', start) % 2 or data.find(b' "', start) >= 0):
         return None
     end = len(data) - data.endswith(b"\n")

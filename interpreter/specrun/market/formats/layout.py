@@ -28,7 +28,7 @@ class Heading:
         return quoted(self.name)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     grid: Grid
     headings: Sequence[Heading]
@@ -37,6 +37,7 @@ class Layout:
     widths: NDArray[np.int32]
     header: Sequence[Row]  # every row above the data
     header_width: int  # 0 without a row of headings
+    bare_points: bool
     date_columns: tuple[int, ...] = ()
     value_cells: NDArray[np.int32] | None = None  # where a grid of months had each value, from 0
     rows: Indices | None = None  # those of `columns` that are kept, if not all

@@ -28,39 +28,43 @@ def data_rows(
 
     `used` are the other columns that are read; `keyed` says that they include names.
     """
+    ends_with_data = bool(is_data[-1:].all())
     if not is_data.all():
-        rows = np.flatnonzero(is_data)
-        last = int(rows[-1]) if len(rows) else -1
-        header = {
-            tuple(plain(text_of(cell)) for cell in row if cell != "") for row in layout.header
-        }
-        footer = 0
-        for row in np.flatnonzero(~is_data).tolist():
-            cells = [layout.cell(row, at) for at in used]
-            own = layout.cell(row, anchor)
-            if is_missing(own) and not any(
-                text_of(c) if keyed else not is_missing(c) for c in cells
-            ):
-                continue
-            whole = [text_of(layout.cell(row, at)) for at in range(len(layout.columns))]
-            texts = tuple(plain(text) for text in whole if text)
-            if texts in header or (texts[0].startswith(_COMMENT) and not is_missing(texts[0])):
-                continue
-            apart = row > last + 1 or last < 0 or layout.lines[row] > layout.lines[last] + 1
-            if row < last or not _is_footer(own, cells, texts, bool(apart), keyed):
-                raise _not_a_date(layout, row, anchor)
-            footer = footer or int(layout.lines[row])
-        if footer:
-            task.understood.append(
-                f"the footer from {layout.grid.origin.counts} {footer} is left out"
-            )
-        ends_with_data = last == len(layout) - 1
-        layout = layout.take(rows)
-    else:
-        ends_with_data = True
+        _account_for_others(layout, is_data, anchor, used, task, keyed)
+        layout = layout.take(np.flatnonzero(is_data))
     if layout.grid.separator and len(layout):
         _check_widths(layout, ends_with_data, task)
     return layout
+
+
+def _account_for_others(
+    layout: Layout, is_data: Mask, anchor: int, used: Sequence[int], task: Task, keyed: bool
+) -> None:
+    last = int(np.flatnonzero(is_data).max(initial=-1))
+    header = {_texts(row) for row in layout.header}
+    footer = 0
+    for row in np.flatnonzero(~is_data).tolist():
+        own, cells = layout.cell(row, anchor), [layout.cell(row, at) for at in used]
+        if is_missing(own) and not any(text_of(c) if keyed else not is_missing(c) for c in cells):
+            continue
+        texts = _texts([layout.cell(row, at) for at in range(len(layout.columns))])
+        if texts in header or _is_comment(texts):
+            continue
+        if row < last or not _is_footer(own, cells, texts, row > last + 1, keyed):
+            raise _not_a_date(layout, row, anchor)
+        footer = footer or int(layout.lines[row])
+    if footer:
+        task.understood.append(f"the footer from {layout.grid.origin.counts} {footer} is left out")
+
+
+def _texts(row: Sequence[Cell]) -> tuple[str, ...]:
+    return tuple(plain(text) for text in map(text_of, row) if text)
+
+
+def _is_comment(texts: tuple[str, ...]) -> bool:
+    """Not `#REF!` or `########` beside a value, which is a date that a spreadsheet has lost."""
+    first = texts[0]
+    return first.startswith(_COMMENT) and not is_missing(first) and (" " in first or not texts[1:])
 
 
 def _is_footer(
@@ -68,15 +72,18 @@ def _is_footer(
 ) -> bool:
     if is_broken_date(own):
         return False
-    is_prose = len(texts[0].split()) > 3 or ":" in texts[0] or texts[0].endswith(".")
-    has_number = any(map(written_number, cells))
-    if _SUMMARY.match(texts[0]) and (
-        not keyed or not is_missing(own) or texts[0].startswith("tot")
-    ):
+    first = texts[0]
+    # Where names come first, LOW and MAX are tickers and a company's name may be long.
+    starts_with_name = keyed and first != plain(text_of(own))
+    if first.startswith("total") or (_SUMMARY.match(first) and not starts_with_name):
+        return not starts_with_name or first.rstrip("s:") == "total"
+    if any(map(written_number, cells)):
+        return apart and not starts_with_name and not is_missing(own) and first[0].isalpha()
+    if not keyed or re.search(r":( |$)", first):
         return True
-    if has_number:
-        return apart and not is_missing(own) and not any(map(str.isdigit, text_of(own)[:1]))
-    return not keyed or is_prose or (apart and len(texts) == 1)
+    if starts_with_name:
+        return len(first.split()) > 3 and (apart or not texts[1:])
+    return len(first.split()) > 3 or not texts[1:]
 
 
 def _not_a_date(layout: Layout, row: int, anchor: int) -> DataError:

@@ -87,32 +87,22 @@ def value_column(layout: Layout, column: Column, among: Sequence[int], task: Tas
         if len(found) == 1:
             return found[0]
         among = found
-    is_series = task.request.shape == "series"
     allowed = [at for at in among if not (column.traded and is_adjusted(headings[at]))]
+    is_series = task.request.shape == "series"
     if task.column is not None:
         allowed = allowed or list(among)
     elif is_series or column.name not in words.CLOSES:
         names = (*task.names, *column.aliases) if is_series else (column.name, *column.aliases)
-        found = [
-            at
-            for at in columns_called(layout, names, allowed)
-            if key_of(headings[at].name) in map(key_of, names)
-            or not is_called(headings[at], words.NEVER_THE_VALUE)
-        ]
+        found = columns_called(layout, names, allowed)
         if len(found) == 1:
+            # A name in a title may only happen to stand above this column.
+            in_title = not keys_of(headings[found[0]].name) & set(map(key_of, names))
+            rivals = _customary(layout, column, allowed, task) if in_title else []
+            if rivals and found[0] not in rivals:
+                raise _no_choice(layout, column, among, task)
             return found[0]
         allowed = found or allowed
-    customary = _customary(layout, column, allowed, task)
-    numeric = [at for at in allowed if content_of(layout, at) == "numbers"] if not customary else []
-    if len(numeric) == 1 and column.type != "number":
-        numeric = [at for at in numeric if not is_called(headings[at], words.NEVER_THE_VALUE)]
-    if (
-        not numeric
-        and len(allowed) == 1
-        and not is_called(headings[allowed[0]], words.NEVER_THE_VALUE)
-    ):
-        numeric = allowed
-    found = customary or numeric
+    found = _customary(layout, column, allowed, task) or _only_numbers(layout, column, allowed)
     if len(found) != 1:
         raise _no_choice(layout, column, among, task)
     if column.type != "rate" and len(among) > 1 and words.is_adjusted_close(headings[found[0]]):
@@ -123,6 +113,14 @@ def value_column(layout: Layout, column: Column, among: Sequence[int], task: Tas
             + f"; to take another column, use {task.naming_a_column(layout.grid.origin.file)}"
         )
     return found[0]
+
+
+def _only_numbers(layout: Layout, column: Column, among: Sequence[int]) -> list[int]:
+    found = list(among)
+    if len(found) > 1:
+        found = [at for at in found if content_of(layout, at) == "numbers"]
+    is_wrong = len(found) == 1 and is_called(layout.headings[found[0]], words.NEVER_THE_VALUE)
+    return [] if is_wrong and column.type != "number" else found
 
 
 def _customary(layout: Layout, column: Column, among: Sequence[int], task: Task) -> list[int]:

@@ -9,6 +9,7 @@ from specrun.market.formats.cells import ListedCells, Row, text_of
 from specrun.market.formats.grid import Grid
 from specrun.market.formats.layout import Heading, Layout
 from specrun.market.shapes.vocabulary import DATES, keys_of
+from specrun.market.values.date_forms import written_date
 
 
 class NoTableError(DataError):
@@ -21,13 +22,16 @@ def layout_from(grid: Grid, start: int, header: Sequence[Row] | None = None) -> 
     above = grid.head[:start]
     rows = [[text_of(cell) for cell in row] for row in (above if header is None else header)]
     rows = [row for row in rows if any(row) and not row[0].lower().startswith(("sep=", "```"))]
-    rows = _rows_of_headings(rows)
-    width = max([len(block.columns), *map(len, rows)])
+    # Spaces split a title into words, which stand above no column in particular.
+    rows = rows[-1:] if grid.separator == " " else _rows_of_headings(rows)
+    main = _main_row(rows)
+    width = max(len(block.columns), len(main))
     empty = [ListedCells([""] * len(block.lines))] if width > len(block.columns) else []
     columns = [*block.columns, *empty * (width - len(block.columns))]
-    headings = _headings([row + [""] * (width - len(row)) for row in rows], width)
-    header_width = len(max(reversed(rows), key=_filled, default=[]))
-    return Layout(grid, headings, columns, block.lines, block.widths, above, header_width)
+    headings = _headings(rows, main, width)
+    return Layout(
+        grid, headings, columns, block.lines, block.widths, above, len(main), block.bare_points
+    )
 
 
 def _filled(row: Sequence[str]) -> int:
@@ -43,11 +47,21 @@ def _rows_of_headings(rows: list[list[str]]) -> list[list[str]]:
     ]
 
 
-def _headings(rows: list[list[str]], width: int) -> list[Heading]:
+def _main_row(rows: list[list[str]]) -> list[str]:
+    """The full row that heads the dates, else the last of those that tell most columns apart."""
+    fullest = 2
+    for row in reversed(rows):
+        fullest = max(fullest, _filled(row))
+        heads_dates = any(keys_of(label) & DATES for label in row)
+        if heads_dates and _filled(row) == fullest and not any(map(written_date, row)):
+            return row
+    return max(reversed(rows), key=lambda row: len(set(row) - {""}), default=[])
+
+
+def _headings(rows: list[list[str]], main: list[str], width: int) -> list[Heading]:
     if not rows:
         return [Heading(f"column {at + 1}") for at in range(width)]
-    # The row that tells most columns apart names them; of equals, the one nearest the data.
-    main = max(reversed(rows), key=lambda row: len(set(row) - {""}))
+    main, *rows = ([*row, *[""] * width][:width] for row in (main, *rows))
     spread = [_spread(row) for row in rows[: rows.index(main)] if _filled(row) < _filled(main)]
     headings = []
     for at in range(width):

@@ -55,7 +55,7 @@ def _is_mean(cell: Cell) -> bool:
 
 def _month_text(year: str, month: int | str) -> str:
     """Anything but a year stays as it is, to be judged as a footer or as a bad date."""
-    return f"{year}-{month:0>2}" if re.fullmatch(r"\d{4}", year) else year
+    return f"{year[:4]}-{month:0>2}" if re.fullmatch(r"\d{4}([.,]0+)?", year) else year
 
 
 def _unfolded(layout: Layout, year: int, months: dict[int, int]) -> Layout:
@@ -65,13 +65,14 @@ def _unfolded(layout: Layout, year: int, months: dict[int, int]) -> Layout:
     titles = [[text_of(cell) for cell in row if text_of(cell)] for row in layout.header[:-1]]
     name = next((row[1] for row in titles if row[1:] and key_of(row[0]).endswith("id")), "value")
     value = Heading(name, (name,), tuple(title for row in titles for title in row), named=True)
+    # The current year's row may stop early, unless the file stops with it.
+    least_width = 0 if layout.grid.ends_mid_line else layout.header_width
     return replace(
         layout,
         headings=[Heading("date", ("date",), named=True), value],
         columns=[ListedCells(dates), ListedCells([layout.cell(*pair) for pair in pairs])],
         lines=layout.lines[rows],
-        # The current year's row may stop early, but one with too many cells is still wrong.
-        widths=np.maximum(layout.widths[rows], layout.header_width),
+        widths=np.maximum(layout.widths[rows], least_width),
         date_columns=(0,),
         value_cells=np.tile(np.array(list(months), np.int32), len(layout)),
     )

@@ -25,7 +25,7 @@ from specrun.market.shapes.prices import clear_impossible_prices
 from specrun.market.shapes.rows import Values, concatenated, one_row_each, table_of
 from specrun.market.shapes.series import read_dated_rows
 from specrun.market.shapes.vocabulary import is_called, key_of, keys_of
-from specrun.market.task import Task, listed
+from specrun.market.task import Task, and_more, listed
 from specrun.market.values.labels import parse_labels, refuse_empty_labels, tidy
 from specrun.market.values.numbers import parse_numbers
 
@@ -51,7 +51,13 @@ def panel_parts(layout: Layout, task: Task, key: str | None = None) -> list[Tabl
 
 
 def panel_of(parts: Sequence[Table], task: Task) -> Table:
-    date, key, first, *_ = task.request.columns
+    date, key, first, *rest = task.request.columns
+    for column in rest:
+        lacking = [part for part in parts if np.isnan(part.array(column.name)).all()]
+        if files := list(dict.fromkeys(part.origins[0].file for part in lacking)):
+            names = [name for part in lacking for name in part.labels(key.name).names]
+            whose = f" of {listed(names)}" * (len(lacking) < len(parts))
+            task.notes.append(f"{files[0]}: has no {column.name}{whose}{and_more(len(files))}")
     table = concatenated(parts)
     clear_impossible_prices(table, task)
     table = one_row_each(table, date.name, key.name, task.request.monthly)
@@ -127,7 +133,6 @@ def _part(layout: Layout, days: Days, keys: Labels, fields: dict[Column, int], t
             columns[column.name] = parse_numbers(layout, fields[column], column, task).values
         else:
             columns[column.name] = np.full(len(days), np.nan)
-            task.notes.append(f"{task.request.name}: found no column '{column.name}'; it is empty")
     return table_of(layout, columns, fields[numbers[0]], task)
 
 
@@ -153,6 +158,8 @@ def _wide_fields(
     headings = layout.headings
     among = [at for at in among if headings[at].named or content_of(layout, at) == "numbers"]
     fields = {key_of(first.name), "close", "closelast", "pxlast", "adjclose"}
+    if len({headings[at].name for at in among}) < len(among):
+        fields |= _FIELDS  # LAST and PRICE could be tickers, but not twice
     if any(is_called(headings[at], frozenset(fields)) for at in among):
         return [(name, _fields(layout, ats, task)) for name, ats in _by_key(layout, among, task)]
     needed = [column.name for column in rest if not column.optional]

@@ -47,8 +47,18 @@ def record_layout(grid: Grid, request: Request) -> tuple[Layout, dict[Column, in
     for column, ats in matches.items():
         if len(ats) > 1:
             raise DataError(f"{grid.name}: several columns may be '{column.name}'; it has {names}")
-    layout = layout_from(grid, max(number + 1, grid.header_rows), [row])
-    return layout, {column: ats[0] for column, ats in matches.items()}
+    found = {column: ats[0] for column, ats in matches.items()}
+    start = max(number + 1, grid.header_rows)
+    if start < len(grid.head) and _is_row_of_units(grid.head[start], found):
+        start += 1
+    return layout_from(grid, start, [row]), found
+
+
+def _is_row_of_units(row: Row, found: dict[Column, int]) -> bool:
+    texts = [text_of(cell) for cell in row]
+    names = (texts[at] for column, at in found.items() if column.type == "text" and at < len(row))
+    has_digits = any(map(str.isdigit, "".join(texts)))
+    return not has_digits and all(name[:1] in ("", "(", "[") for name in names)
 
 
 def _matches(row: Row, request: Request) -> dict[Column, list[int]]:

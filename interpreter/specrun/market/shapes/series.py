@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from specrun.errors import DataError
@@ -48,7 +50,7 @@ def series_of(layout: Layout, task: Task) -> Table:
         raise DataError(
             f"{layout.grid.name}: column {layout.headings[at]} has no values{hint * bool(others)}"
         )
-    return series
+    return replace(series, heading=layout.headings[at].name)
 
 
 def series_in(layout: Layout, at: int, task: Task) -> Table:
@@ -90,7 +92,7 @@ def _own_rows(layout: Layout, days: Days, value: int, task: Task) -> tuple[Layou
         if at != value and any(text_of(cell)[:1].isalpha() for cell in layout.sample(at)):
             codes, distinct = layout.cells(at).coded()
             own = [code for code, cell in enumerate(distinct) if key_of(text_of(cell)) in names]
-            if own and len({key_of(text_of(cell)) for cell in distinct} - names - {""}) > 0:
+            if 0 < len(own) < len(distinct) and all(map(text_of, distinct)):
                 task.notes.append(
                     f"{layout.grid.name}: took only the rows in which {layout.headings[at]} is "
                     f"{quoted(text_of(distinct[own[0]]))}"

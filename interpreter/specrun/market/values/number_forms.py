@@ -90,8 +90,8 @@ def shifted(value: float, places: int) -> float:
     """The value with its decimal point moved to the right, as on paper: 0.0533 gives 5.33."""
     if not places or not math.isfinite(value):
         return value
-    # A spreadsheet that divided 5.33 by 100 may be one bit off 0.0533.
+    # A spreadsheet that divided 5.33 by 100 may be off 0.0533 in the sixteenth digit.
     digits, exponent = f"{value:.11e}".split("e")
-    if abs(float(f"{digits}e{exponent}") - value) > math.ulp(value):
+    if abs(float(f"{digits}e{exponent}") - value) > 1e-15 * abs(value):
         digits, _, exponent = repr(value).partition("e")
     return float(f"{digits}e{int(exponent or 0) + places}")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from specrun.market.model import Column, Unit
 from specrun.market.task import Task
 from specrun.market.values.number_forms import Number, is_missing, written_number
 from specrun.market.values.units import in_declared_unit
+
+# Every column of a wide panel may ask what the others prove.
+_marks_of: WeakKeyDictionary[Layout, set[str]] = WeakKeyDictionary()
 
 
 class Numbers(NamedTuple):
@@ -56,7 +60,7 @@ def _is_surely_plain(layout: Layout, at: int, task: Task) -> bool:
         return True
     if task.options.decimal:
         return task.options.decimal == "point"
-    return layout.grid.bare_points or "point" in _marks_proven(layout.sample(at))
+    return layout.bare_points or "point" in _marks_proven(layout.sample(at))
 
 
 def _marks_proven(cells: Sequence[object]) -> set[str]:
@@ -94,7 +98,7 @@ def _with_one_mark(
         mark = _mark_of_other_columns(layout)
     if either is not None and not task.options.decimal:
         number = numbers[either]
-        if mark is None or (mark == "comma" and layout.grid.bare_points):
+        if mark is None or (mark == "comma" and layout.bare_points):
             raise DataError(
                 f"{describe(either)} is ambiguous: it can be {number.point:.12g} or "
                 f"{number.comma:.12g}. Say which is the decimal mark with "
@@ -107,9 +111,12 @@ def _with_one_mark(
 
 
 def _mark_of_other_columns(layout: Layout) -> str | None:
-    if layout.grid.bare_points:
+    if layout.bare_points:
         return "point"
-    others = (at for at in range(len(layout.headings)) if at not in layout.date_columns)
-    # Every row counts, not a sample, or the order of the rows could decide.
-    marks = _marks_proven([cell for at in others for cell in layout.cells(at).coded()[1]])
-    return marks.pop() if len(marks) == 1 else None
+    if layout not in _marks_of:
+        others = (at for at in range(len(layout.headings)) if at not in layout.date_columns)
+        # Every row counts, not a sample, or the order of the rows could decide.
+        cells = [cell for at in others for cell in layout.cells(at).coded()[1]]
+        _marks_of[layout] = _marks_proven(cells)
+    marks = _marks_of[layout]
+    return min(marks) if len(marks) == 1 else None
