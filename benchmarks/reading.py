@@ -55,7 +55,7 @@ def measure() -> list[tuple[str, float, str]]:
         write_panel(ten_million, days=4000, securities=2500)
         peer = seconds(lambda: pd.read_csv(million, parse_dates=["date"]), 5)
         small = seconds(lambda: read_table(million, PRICES), 5)
-        large = seconds(lambda: read_table(ten_million, PRICES), 3)
+        large = seconds(lambda: read_table(ten_million, PRICES), 5)
     return [
         ("a panel of a million rows ÷ pandas.read_csv with dates", small / peer, "at most 2"),
         (

@@ -48,6 +48,7 @@ def test_the_column_that_is_meant(read, header, request_, named, position):
         ("date,Close,Settle", PRICE, "", "cannot tell which column"),
         ("date,IDX,IDX", PRICE, "", "'IDX (column 2)', 'IDX (column 3)'"),
         ("Ticker,IDX,Currency,USD\nDate,Trades,High,Close", PRICE, "", "cannot tell which column"),
+        ("date,Price,Total Return", PRICE, "", "cannot tell which column"),
         ("date,Volume", PRICE, "", "cannot tell which column"),
         ("date,Adj Close", TRADED, "", "an adjusted column is taken only if you name it"),
         ("date,Open,Close", PRICE, "Clsoe", "did you mean 'Close'?"),

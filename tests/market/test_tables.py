@@ -23,6 +23,7 @@ ROWS = [
     "text",
     [
         *(HEADER + "".join(lines) for lines in permutations(LINES)),
+        "date,permno,prc,vol\n" + "".join(LINES),
         LONG + LINES[0] + "2024-01-17,ON,,\n",
         LONG + "Total,,4,40\nSource: a vendor of ours\n",
         "Prices\n\n" + HEADER.upper() + "".join(LINES),
@@ -35,6 +36,11 @@ ROWS = [
 )
 def test_a_panel_in_any_form_and_order(read, text):
     assert rows(read(text, PRICES)) == ROWS
+
+
+@pytest.mark.parametrize("text", ["2024-01-15,A,1.5,1100", "date,name,px,volume\n45306,A,1.5,1.1K"])
+def test_the_only_column_of_text_holds_the_securities(read, text):
+    assert rows(read(text, PRICES)) == [("2024-01-15", "A", 1.5, 1100)]
 
 
 def test_a_wide_panel_has_no_volume_and_says_so(read):
@@ -129,6 +135,8 @@ def test_what_may_be_lost_is_warned_of(read):
         (LONG + ",NA,2.5,1\n", PRICES, "in.csv:5: 'date' is empty"),
         (LONG + "2024-01-17,NA,-2.5,1\n", PRICES, "in.csv:5: the price -2.5 is negative"),
         (LONG + "2024-01-17,NA,2", PRICES, "in.csv:5: the last line has fewer fields"),
+        ("2024-01-15,A,1.5,1.6\n", PRICES, "cannot tell which column"),
+        ("date,firm,px,volume\n2024-01-15,7203,1.5,10\n", PRICES, "cannot tell which security"),
         ("Date,Open,Close\n2024-01-15,1,2\n", PRICES, "cannot tell which security"),
         ("date,A,B\n2024-01-15,1,2\n2024-01-16,1,x\n", PRICES, "in.csv:3: 'x' in column 'B'"),
         ("security,end\nA,2020-01-02\n", MEMBERS, "has no column 'start'"),

@@ -35,10 +35,11 @@ def price_warnings(table: Table, date: str, price: str, key: str | None = None) 
         usual = np.sort(moves)[len(moves) // 2] if len(moves) > 20 else 0
         least = max(_LEAST_SPIKE, _SPIKE_IN_USUAL_MOVES * usual)
     found = [_oddities(rows, values, least) for rows in _rows_by_day(days, keys)]
-    spikes, stale = (np.unique(np.concatenate(rows)) for rows in zip(*found, strict=True))
+    spikes, stale = (np.concatenate(rows) for rows in zip(*found, strict=True))
     warnings = []
     if len(spikes):
-        warnings.append(f"{about(spikes)} jumps and returns the next day{and_more(len(spikes))}")
+        count = len(set(spikes.tolist()))
+        warnings.append(f"{about(spikes)} jumps and returns the next day{and_more(count)}")
     if len(stale):
         warnings.append(
             f"{about(stale)} starts a run of {_STALE_DAYS} or more identical prices; "
@@ -119,20 +120,26 @@ def _likelier_unit(percents: Floats, declared: str) -> str | None:
     return None
 
 
+def _absent_from(calendar: Days, days: Days) -> Days:
+    return days[~np.isin(days.view(np.int64), calendar.view(np.int64), kind="table")]
+
+
 def off_calendar_warning(table: Table, index_days: Days) -> str | None:
     """A warning if many of a daily table's dates, within the calendar's span, are not in it."""
     if "date" not in table.columns or not len(index_days):
         return None
-    days = table.array("date")
-    distinct = np.unique(days[(days >= index_days.min()) & (days <= index_days.max())])
-    off = distinct[~np.isin(distinct, index_days)]
+    index_days = index_days.astype("datetime64[D]")
+    # Counting by day, since sorting the rows of a large panel would cost more than reading them.
+    days, first = table.array("date"), index_days.min()
+    offsets = (days[(days >= first) & (days <= index_days.max())] - first).view(np.int64)
+    distinct = first + np.flatnonzero(np.bincount(offsets)).astype("timedelta64[D]")
+    off = _absent_from(index_days, distinct)
     is_monthly = (distinct == distinct.astype("datetime64[M]")).all()
     if is_monthly or len(off) < max(_FEWEST_OFF_DAYS, _MOST_OFF_DAYS * len(distinct)):
         return None
     hint = "check that they are the trading dates"
     for shift, word in ((1, "early"), (-1, "late")):
-        still_off = ~np.isin(distinct + np.timedelta64(shift, "D"), index_days)
-        if still_off.sum() < len(off) / 2:
+        if len(_absent_from(index_days, distinct + np.timedelta64(shift, "D"))) < len(off) / 2:
             hint = f"they look one day {word}, as when a time zone has shifted them"
     return (
         f"{table.place(int(np.argmax(days == off[0])))}: {len(off):,} of the {len(distinct):,} "

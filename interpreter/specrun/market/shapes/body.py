@@ -113,9 +113,11 @@ def _check_widths(layout: Layout, ends_with_data: bool, task: Task) -> None:
     narrowest, widest = int(widths.min()), int(widths.max())
     usual = widest if narrowest == widest else int(np.bincount(widths).argmax())
     last_named = max((at for at, h in enumerate(layout.headings) if h.named), default=widest)
-    if layout.value_cells is None and layout.grid.separator in ", ":
-        _refuse_split_numbers(layout, range(last_named + 1, widest))
-    if named and widest > max(named, usual) > 2 and layout.grid.separator in ", ":
+    if named and layout.value_cells is None:
+        # Only where the separator can stand in a number does an empty heading hide a spill.
+        first_unnamed = last_named + 1 if layout.grid.separator in ", " else named
+        _refuse_spilled_numbers(layout, range(first_unnamed, widest))
+    if named and widest > max(named, usual) > 2:
         raise _too_many_fields(layout, int(widths.argmax()))
     if layout.grid.separator == " " and (narrowest < widest or named > widest):
         raise DataError(
@@ -133,17 +135,17 @@ def _check_widths(layout: Layout, ends_with_data: bool, task: Task) -> None:
         )
 
 
-def _refuse_split_numbers(layout: Layout, unnamed: range) -> None:
-    """An unquoted 1,234.5 or 5,33 spills into a column that has no heading."""
+def _refuse_spilled_numbers(layout: Layout, unnamed: range) -> None:
+    """An unquoted 1,234.5 does that, and so does a header that is one field short."""
     for at in unnamed:
         codes, distinct = layout.cells(at).coded()
         for code, cell in enumerate(distinct):
-            if text_of(cell)[:1].isdigit():
+            if text_of(cell)[:1].isdigit() or written_number(cell):
                 raise _too_many_fields(layout, int(np.argmax(codes == code)))
 
 
 def _too_many_fields(layout: Layout, row: int) -> DataError:
     return DataError(
-        f"{layout.place(row)}: has more fields than there are headings; a number or name that "
-        "holds the separator needs quotes around it"
+        f"{layout.place(row)}: has more fields than there are headings; give each column a "
+        "heading, and put quotes around a number or name that holds the separator"
     )

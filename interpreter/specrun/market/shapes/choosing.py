@@ -134,6 +134,8 @@ def _customary(layout: Layout, column: Column, among: Sequence[int], task: Task)
     unadjusted = [at for at in among if not is_adjusted(headings[at])]
     adjusted = [at for at in among if words.is_adjusted_close(headings[at])]
     choices = [[at for at in unadjusted if is_called(headings[at], rank)] for rank in ranks]
+    if choices[-1]:  # beside a total return, `Price` is one of two indices
+        choices[-1] += [at for at in among if is_called(headings[at], words.TOTAL_RETURNS)]
     # A table's column that is called `close` is the close; a series is a total return if it can be.
     choices.insert(0 if task.request.shape == "series" else len(choices), adjusted)
     for found in choices:
@@ -145,7 +147,7 @@ def _customary(layout: Layout, column: Column, among: Sequence[int], task: Task)
 
 
 def _is_description(layout: Layout, at: int) -> bool:
-    """A column called `Index` or `Rate` may only repeat what the series is called."""
+    """A column called `Level` or `Rate` may only repeat what the series is called."""
     texts = [text_of(cell) for cell in layout.sample(at) if not is_missing(cell)]
     return bool(texts) and all(text[0].isalpha() and not written_number(text) for text in texts)
 

@@ -29,6 +29,7 @@ def dated_layout(grid: Grid) -> Layout:
         problem = "has a header but no rows with a date" if titled else "has no column of dates"
         raise NoTableError(f"{grid.name}: {problem}; it starts with {listed(map(text_of, top))}")
     main = max(dated, key=lambda at: (at in titled, len(dated[at]), -at))
+    _refuse_dates_across(grid, dated)
     header_row = _header_row(grid.head, titled.get(main, []), dated[main])
     first = next((row for row in dated[main] if row > header_row), dated[main][0])
     columns = [at for at in sorted(dated) if at == main or _holds_dates(grid, at, dated[at], first)]
@@ -71,6 +72,16 @@ def _is_untitled_date(cell: Cell, heading: Cell) -> bool:
 
 def _cell(row: Row, at: int) -> Cell:
     return row[at] if at < len(row) else ""
+
+
+def _refuse_dates_across(grid: Grid, dated: dict[int, list[int]]) -> None:
+    row, *others = {row for rows in dated.values() for row in rows}
+    below = grid.head[row + 1] if row + 1 < len(grid.head) else []
+    if len(dated) > 1 and not others and any(written_number(_cell(below, at)) for at in dated):
+        raise DataError(
+            f"{grid.place(grid.head_lines[row])}: the dates run across the page; transpose the "
+            "table, so that there is a row for each date"
+        )
 
 
 def _header_row(head: Sequence[Row], titled: list[int], dated: list[int]) -> int:

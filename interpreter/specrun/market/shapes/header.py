@@ -23,7 +23,8 @@ def layout_from(grid: Grid, start: int, header: Sequence[Row] | None = None) -> 
     rows = [[text_of(cell) for cell in row] for row in (above if header is None else header)]
     rows = [row for row in rows if any(row) and not row[0].lower().startswith(("sep=", "```"))]
     # Spaces split a title into words, which stand above no column in particular.
-    rows = rows[-1:] if grid.separator == " " else _rows_of_headings(rows)
+    rows = rows[-1:] if grid.separator == " " else rows
+    rows = _rows_of_headings(rows) if header is None else rows
     main = _main_row(rows)
     width = max(len(block.columns), len(main))
     empty = [ListedCells([""] * len(block.lines))] if width > len(block.columns) else []
@@ -40,11 +41,7 @@ def _filled(row: Sequence[str]) -> int:
 
 def _rows_of_headings(rows: list[list[str]]) -> list[list[str]]:
     """Without lone titles in the first column, which say nothing of that column."""
-    return [
-        row
-        for at, row in enumerate(rows)
-        if _filled(row) > 1 or not row[0] or keys_of(row[0]) & DATES or at == len(rows) - 1
-    ]
+    return [row for row in rows if _filled(row) > 1 or not row[0] or keys_of(row[0]) & DATES]
 
 
 def _main_row(rows: list[list[str]]) -> list[str]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from specrun.errors import DataError
-from specrun.market.formats.cells import Days
+from specrun.market.formats.cells import Days, text_of
 from specrun.market.formats.layout import Layout
 from specrun.market.model import Column, Labels, Table
 from specrun.market.plausibility import price_warnings
@@ -27,6 +27,7 @@ from specrun.market.shapes.series import read_dated_rows
 from specrun.market.shapes.vocabulary import is_called, key_of, keys_of
 from specrun.market.task import Task, and_more, listed
 from specrun.market.values.labels import parse_labels, refuse_empty_labels, tidy
+from specrun.market.values.number_forms import is_missing
 from specrun.market.values.numbers import parse_numbers
 
 _FIELDS = words.CLOSES | words.LASTS | {"price", "adjclose", "adjustedclose"}
@@ -80,14 +81,14 @@ def _repeated(key: str, count: int) -> Labels:
 
 
 def _key_column(layout: Layout, among: list[int], task: Task, only_by_name: bool) -> int | None:
-    _, key, first, *_ = task.request.columns
+    _, key, *numbers = task.request.columns
     headings = layout.headings
     found = columns_called(layout, [key.name, *key.aliases], among)
     if len(found) == 1 and len(among) > 1:
         return found[0]
     if only_by_name:
         return None
-    fields = _FIELDS | {key_of(first.name), key_of(task.column or "")}
+    fields = _FIELDS | {"prc", key_of(task.column or "")} | {key_of(c.name) for c in numbers}
     has_field = any(is_called(headings[at], fields) for at in among)
     customary = [at for at in among if key_of(headings[at].name) in words.KEYS]
     found = [at for at in customary if has_field or content_of(layout, at) == "text"]
@@ -104,13 +105,22 @@ def _key_column(layout: Layout, among: list[int], task: Task, only_by_name: bool
 def _fields(layout: Layout, among: Sequence[int], task: Task) -> dict[Column, int]:
     """Where each column of numbers is. An optional one may be absent."""
     first, *rest = task.request.columns[2:]
+    # Without headings, a close and a volume can be told from an open and a close by whole numbers.
+    if not layout.header_width and task.column is None and 1 < len(among) == 1 + len(rest):
+        counts = [cell for at in among[1:] for cell in layout.cells(at).coded()[1]]
+        if all(is_missing(cell) or text_of(cell).isdigit() for cell in counts):
+            names = ", ".join(column.name for column in (first, *rest))
+            task.notes.append(
+                f"{layout.grid.name}: has no header; its numbers were taken as {names}"
+            )
+            return dict(zip((first, *rest), among, strict=True))
     found = {}
     for column in rest:
         allowed = [
             a for a in among if not (column.traded and words.is_adjusted(layout.headings[a]))
         ]
-        names = (column.name, *column.aliases, *sorted(words.SYNONYMS.get(column.name, ())))
-        called = columns_called(layout, names, allowed)
+        customary = sorted(words.SYNONYMS.get(column.name, ()))
+        called = columns_called(layout, (column.name, *column.aliases, *customary), allowed)
         if len(called) == 1:
             found[column] = called[0]
         elif called or not column.optional:
@@ -157,7 +167,7 @@ def _wide_fields(
     _, key, first, *rest = task.request.columns
     headings = layout.headings
     among = [at for at in among if headings[at].named or content_of(layout, at) == "numbers"]
-    fields = {key_of(first.name), "close", "closelast", "pxlast", "adjclose"}
+    fields = {"close", "closelast", "pxlast", "adjclose"} | {key_of(c.name) for c in (first, *rest)}
     if len({headings[at].name for at in among}) < len(among):
         fields |= _FIELDS  # LAST and PRICE could be tickers, but not twice
     if any(is_called(headings[at], frozenset(fields)) for at in among):
@@ -187,7 +197,7 @@ def _wide_fields(
 
 
 def _has_digits(layout: Layout, at: int) -> bool:
-    return any(str(cell).lstrip()[:1].isdigit() for cell in layout.cells(at).coded()[1])
+    return any(text_of(cell)[:1].isdigit() for cell in layout.cells(at).coded()[1])
 
 
 def _by_key(layout: Layout, among: list[int], task: Task) -> list[tuple[str, list[int]]]:

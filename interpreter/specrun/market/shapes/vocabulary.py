@@ -21,13 +21,14 @@ DATES = _words(
 CLOSES = _words(
     "close closelast closeprice closing closingprice closinglevel closevalue closingvalue "
     "indexclose pxlast settle settlement settleprice settlementprice pxsettle schluss schlusskurs "
-    "cloture cierre chiusura fechamento slot slotkoers 收盘 收盘价 終値 종가"
+    "cloture cierre chiusura fechamento slot slotkoers zamkniecie 收盘 收盘价 終値 종가"
 )
 LASTS = _words("last lastprice zuletzt letzter dernier ultimo laatste")
 LEVELS = _words(
-    "price prc value level indexvalue indexlevel index nav obsvalue kurs preis wert cours prix "
+    "price prc value level indexvalue indexlevel nav obsvalue kurs preis wert cours prix "
     "valeur precio valor prezzo"
 )
+TOTAL_RETURNS = _words("tr totalreturn totalreturnindex totalreturnvalue")
 RATES = _words("rate yield interestrate fixing zins zinssatz rendite taux tasa tasso")
 VOLUMES = _words("volume vol pxvolume volumen sharevolume sharestraded")
 NEVER_THE_VALUE = VOLUMES | _words(

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from specrun.market.formats.cells import Cell, Percentage
+from specrun.market.formats.cells import Cell, Percentage, text_of
 from specrun.market.model import Unit
 
 _MISSING = frozenset(
@@ -22,6 +22,7 @@ _DRESSED = re.compile(
     rf"(?P<after>-)? ?(?:(?P<unit>%|(?i:bps?))|{_CURRENCY})? ?(?P<close>\))?"
     rf" ?(?:(?P<percent>%)|{_CURRENCY})?"
 )
+_MULTIPLES = {"K": 3, "M": 6, "B": 9}
 _LONGEST = 400
 
 
@@ -84,6 +85,16 @@ def written_number(cell: Cell) -> Number | None:
         return None
     sign = match["unit"] or match["percent"]
     return Number(point, comma, None if not sign else "percent" if sign == "%" else "basis_points")
+
+
+def abbreviated_number(cell: Cell) -> Number | None:
+    """A count such as `1.5M`."""
+    text = text_of(cell)
+    places = _MULTIPLES.get(text[-1:].upper())
+    if places is None or not (number := written_number(text[:-1])) or number.unit:
+        return None
+    point, comma = (value and shifted(value, places) for value in (number.point, number.comma))
+    return Number(point, comma)
 
 
 def shifted(value: float, places: int) -> float:

@@ -13,7 +13,12 @@ from specrun.market.formats.cells import FloatCells, Floats, Mask
 from specrun.market.formats.layout import Layout
 from specrun.market.model import Column, Unit
 from specrun.market.task import Task
-from specrun.market.values.number_forms import Number, is_missing, written_number
+from specrun.market.values.number_forms import (
+    Number,
+    abbreviated_number,
+    is_missing,
+    written_number,
+)
 from specrun.market.values.units import in_declared_unit
 
 # Every column of a wide panel may ask what the others prove.
@@ -36,9 +41,11 @@ def parse_numbers(layout: Layout, at: int, column: Column, task: Task) -> Number
             return layout.describe(int(np.argmax(codes == code)), at)
 
         numbers = {}
+        is_count = column.type == "number" and task.request.shape == "panel"
         for code, cell in enumerate(distinct):
             if not is_missing(cell):
-                if (number := written_number(cell)) is None:
+                number = written_number(cell) or (abbreviated_number(cell) if is_count else None)
+                if number is None:
                     raise DataError(
                         f"{describe(code)} in column {layout.headings[at]} is not a number; "
                         "correct it, or leave the cell empty if there is no value"
