@@ -93,7 +93,8 @@ def _key_column(layout: Layout, among: list[int], task: Task, only_by_name: bool
     customary = [at for at in among if key_of(headings[at].name) in words.KEYS]
     found = [at for at in customary if has_field or content_of(layout, at) == "text"]
     if not found and (has_field or len(among) == 2 or not layout.header_width):
-        found = [at for at in among if content_of(layout, at) == "text"]
+        others = (at for at in among if not is_called(headings[at], fields))
+        found = [at for at in others if content_of(layout, at) == "text"]
     if len(found) > 1:
         raise DataError(
             f"{layout.grid.name}: any of {listed(headings[at].name for at in found)} may say which "
