@@ -3,14 +3,15 @@ specrun: 1
 symbol: IFEDLV5
 name: Nasdaq IFED 5% Target Volatility Index
 about: >-
-  Mixes a low-volatility equity index with 10-year Treasury futures in the proportion that meets
+  Mixes a low-volatility equity index with an index of 10-year Treasuries in the proportion that meets
   the volatility target, holds the Treasuries only while they trend up, and levers the result.
 calendar:
   days: XNAS
   with_values: [IFEDLVT, MLTAU10E]
   without_events: [disruptions]
+  max_gap: 10
   reading: >-
-    A Nasdaq day counts if both constituents have a level and neither is disrupted. Until the equity
+    A Nasdaq day is dropped if a constituent is disrupted or lacks a level. Until the equity
     series begins, the treasury series alone decides. Lags and carried rates use these days only.
 
 parameters:
@@ -81,7 +82,7 @@ formulas:
     about: The equity constituent with the financing rate taken out.
     reading: >-
       Departs from the printed text, which starts it after the base date although the look-backs
-      read it in 1999. It starts at 100 on the first day that they read; its scale changes no level.
+      reach back into 1999. We open it with the earliest look-back; the choice of 100 changes no level.
     start: min(n.start - n for n in lookback)
     first: 100
     then: excess_equity[t-1] * (IFEDLVT / IFEDLVT[t-1] - days(t-1, t) / 360 * rate[t-1])

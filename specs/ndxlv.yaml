@@ -89,7 +89,7 @@ formulas:
     every: selection_day
     cases:
       not candidate[s]: false
-      any(candidate[u] and incumbent[u] for u in same(s.company)): incumbent[s]
+      any(candidate[u] and incumbent[u, t-1] for u in same(s.company)): incumbent[s, t-1]
       otherwise: rank(-traded_value[s] for s in same(s.company) if candidate[s]) == 1
 
   volatility_rank[s in security]:
@@ -162,7 +162,7 @@ checks:
       its closes start too late, or are missing for over {max_missing_days} Index Days
 
   preview_has_prices[s in security]:
-    start: last(reference_date, base_date)
+    start: last(announcement_date, base_date)
     when: selection_day and not effective_date and eligible[s]
     warn_if: not defined(volatility[s])
     message: "{s} is eligible but has too few prices, so the pro forma leaves it out"
@@ -203,8 +203,8 @@ examples:
       securities.company[B]: '"Acme"'
       candidate[A]: true
       candidate[B]: true
-      incumbent[A]: false
-      incumbent[B]: true
+      incumbent[A, t-1]: false
+      incumbent[B, t-1]: true
       traded_value[A]: 900
       traded_value[B]: 100
     expect: true

@@ -59,7 +59,8 @@ inputs:
     kind: price
     frequency: monthly
     known_after: 1
-    about: US consumer prices (CPI-U, not seasonally adjusted), dated by the month measured
+    max_gap: 3
+    about: US consumer prices (unadjusted CPI-U), each figure under the month that it measures
     aliases: [CPIAUCNS, CUUR0000SA0]
   truvol_variance:
     kind: number
@@ -103,7 +104,7 @@ formulas:
     about: The rise in consumer prices over a year, in percent.
     reading: >-
       A month's figure counts as known once the month is over. If it or the figure of a year before
-      was never published, as in October 2025, the newest month that has both is used.
+      was never published, as in October 2025, we go back to the newest complete pair.
     every: allocation_date
     formula: latest((CPI / CPI[m-12] - 1) * 100)
     round: 2
@@ -324,6 +325,7 @@ formulas:
   funding_spread[i in equity]:
     source: Appendix C
     about: The yearly cost of financing an equity holding.
+    reading: Both terms are yesterday's, so the first implied spread is charged a day after it appears.
     formula: EFFR[t-1] + implied_spread[t-1]
 
   funding_spread[NDXNQER]:
@@ -394,7 +396,7 @@ examples:
     given:
       CPI[2024-09-01]: 200
       CPI[2024-10-01]: 201
-      CPI[2025-09-01]: 206.03
+      CPI[2025-09-01]: 206.04
     expect: 3.02
 
   the daily limit holds a component back:

@@ -60,7 +60,7 @@ formulas:
   rebalance_due:
     source: Appendix A, Rebalance Day and Hedge Delay
     about: Whether the index should rebalance today.
-    reading: One is due on the base date, on any weekday. One that waits into the next Wednesday becomes that one.
+    reading: The index opens with one, on any weekday. One that waits into the next Wednesday becomes that one.
     formula: t == base_date or wednesday or rebalance_waiting
 
   rebalance_day:
@@ -72,6 +72,7 @@ formulas:
   days_overdue:
     source: Appendix A, Hedge Delay
     about: The Index Days since the rebalance that is still waiting fell due.
+    reading: The rulebook sets no limit. We do, so that a file that has ended cannot freeze the holding.
     start: base_date
     first: 0
     then: if(rebalance_waiting, days_overdue[t-1] + 1, 0)

@@ -11,7 +11,7 @@ parameters:
   base_date: 2003-12-31
   base_value: 1000
   vol_target: {value: 5%, min: 0}
-  max_exposure: {value: 150%, min: 0, about: "The leverage ratio's cap, MaxLeverage and MaxWeight"}
+  max_exposure: {value: 150%, min: 0, about: One figure for all three of the rulebook's 150% limits}
   max_change: 15%
   initial_volatility: 17.5%
   vaf_cap: 1.5

@@ -1,3 +1,4 @@
+import functools
 import os
 from pathlib import Path
 
@@ -27,3 +28,32 @@ def shared():
     folder = ROOT.parent / "shared"
     need((folder / "cases").is_dir(), "the reference data in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def sample_data(tmp_path_factory):
+    """`sample_data(spec)` is a folder of that spec's sample market as files. Copy it to change it."""
+    from tests.support import cli
+
+    @functools.cache
+    def folder_of(spec):
+        folder = tmp_path_factory.mktemp("data")
+        assert cli("sample", spec, folder).status == 0
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def sample_run(tmp_path_factory):
+    """`sample_run(spec)` is that spec's run folder on the sample market. Copy it to change it."""
+    from tests.support import cli
+
+    @functools.cache
+    def folder_of(spec):
+        folder = tmp_path_factory.mktemp("run") / "run"
+        outcome = cli(spec, "--out", folder)
+        assert outcome.status == 0, outcome.err
+        return folder
+
+    return folder_of

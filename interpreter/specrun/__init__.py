@@ -1,1 +1,37 @@
-"""A rules engine for financial indices."""
+"""A rules engine for financial indices. The names here are the whole public interface."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from specrun.errors import CalculationError, DataError, SpecError, SpecrunError, SpecrunWarning
+from specrun.version import __version__
+
+if TYPE_CHECKING:
+    from specrun.api.running import Run, load, run
+
+__all__ = [
+    "CalculationError",
+    "DataError",
+    "Run",
+    "SpecError",
+    "SpecrunError",
+    "SpecrunWarning",
+    "__version__",
+    "load",
+    "run",
+]
+
+# Imported on first use, so that `specrun --help` does not wait for sympy.
+_HOMES = dict.fromkeys(("Run", "load", "run"), "specrun.api.running")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'specrun' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -21,6 +21,10 @@ class CalculationError(SpecrunError):
     """A formula has no value on some day, or one of the spec's checks failed."""
 
 
+class SpecrunWarning(UserWarning):
+    """Something about a result that its user should know."""
+
+
 @dataclass(frozen=True)
 class Place:
     """A stretch of one line of a spec file. Lines and columns count from 1."""

@@ -10,7 +10,7 @@ calendar: XNAS
 
 parameters:
   base_date:
-    about: The last Index Day before an effective date. Unless it is set, the first that the data allows
+    about: The eve of an effective date. Unless it is set, the first that the data allows
     value: max(next(eve, next(reference_date, first_date(prices) - 1) - 1), next(eve, first_date(members) - 2))
     falls_on: eve
   base_value: 1000
@@ -27,7 +27,7 @@ inputs:
   securities:
     kind: attributes
     key: security
-    about: Each security's company, and the first trading day that counts towards seasoning
+    about: Each security's company, and the day from which its seasoning is counted
     columns:
       company: {kind: text}
       listed: {kind: date}
@@ -89,6 +89,13 @@ schedules:
     from: effective_date
     shift: -1
 
+functions:
+  jumps(s, u):
+    about: Whether a security moved on day u as it would with a split that is not on record.
+    formula: >-
+      defined(daily_return[s, u]) and abs(daily_return[s, u]) > 40%
+      and adjusted_previous_close[s, u] == close[s, u-1]
+
 formulas:
   # Prices
 
@@ -137,7 +144,7 @@ formulas:
   selection_day:
     source: Reconstitution & Rebalancing schedule
     about: The days from an announcement to its effective date.
-    formula: effective_date or min(last(announcement_date), last(reference_date)) >= previous(effective_date)
+    formula: effective_date or min(last(announcement_date), last(reference_date)) > previous(effective_date)
 
   coming_effective_date:
     source: Reconstitution & Rebalancing schedule
@@ -158,16 +165,19 @@ formulas:
     formula: actions.barred[s]
 
   selected[s in security]:
+    source: Constituent selection process
     about: Whether it is in the new basket.
     every: selection_day
     formula: member[s] and not barred[s]
 
   priced[s in security]:
+    source: Corporate actions
     about: Whether it has had a close, or a short enough halt, since the reference date.
     every: selection_day
     formula: all(defined(close[s, u]) for u in last(reference_date)..t)
 
   target_weight[s in security]:
+    source: Constituent weighting
     about: Its weight in the new basket, at the reference date's closes.
     every: selection_day
     when: selected[s] and priced[s]
@@ -185,10 +195,12 @@ formulas:
       * product(share_factor[s, u] for u in last(reference_date) + 1..t)
 
   in_proforma[s in security]:
+    source: Announcements
     about: Whether it is in today's preview of the new basket.
     formula: defined(incoming_shares[s]) and not effective_date
 
   proforma_weight[s in security]:
+    source: Announcements
     about: Its weight in that preview at today's closes.
     when: in_proforma[s]
     formula: incoming_shares[s] * close[s] / sum(incoming_shares[u] * close[u] for u in security if in_proforma[u])
@@ -219,7 +231,7 @@ formulas:
 
   opening_value:
     source: Calculation types
-    about: The basket's value at the adjusted previous closes.
+    about: What the basket is worth at the open, after today's actions.
     formula: sum(shares[s] * adjusted_previous_close[s] for s in security if held[s])
 
   market_value:
@@ -294,11 +306,19 @@ checks:
       closes, record a delete action, or allow more with --set max_missing_days=N
 
   split_may_be_missing[s in security]:
-    when: held[s] and defined(daily_return[s])
-    warn_if: abs(daily_return[s]) > 40% and share_factor[s] == 1
+    when: held[s]
+    warn_if: jumps(s, t)
     message: >-
       {s} moves from {close[s, t-1]} to {close[s]} with no action on record. Is a split missing from
       actions?
+
+  split_may_be_missing_before_entry[s in security]:
+    when: effective_date and held[s] and not held[s, t-1]
+    warn_if: any(jumps(s, u) for u in last(reference_date) + 1..t-1)
+    message: >-
+      {s} joins the index with shares that may be wrong: it moved by over 40% on
+      {first(u for u in last(reference_date) + 1..t-1 if jumps(s, u))} with no action on record. Is a
+      split missing from actions?
 
   prices_may_be_adjusted[s in security]:
     start: history_start + 1
@@ -306,7 +326,8 @@ checks:
     # A small stock dividend is lost in a day's ordinary move, so there only an equal close counts.
     warn_if: >-
       close[s] == close[s, t-1]
-      or (abs(ln(actions.split[s])) > 0.18 and abs(ln(close[s] / close[s, t-1])) < abs(ln(actions.split[s])) / 3)
+      or (abs(ln(actions.split[s])) > 0.18
+      and abs(ln(close[s] / close[s, t-1])) < abs(ln(close[s] / adjusted_previous_close[s])) / 2)
     message: >-
       {s} has a split of {actions.split[s]} on record, but its close only goes from {close[s, t-1]}
       to {close[s]}. Are the prices already adjusted? They must be as traded
@@ -318,7 +339,7 @@ tables:
     when: held
     columns: {shares: shares, close: close, weight: weight}
   proforma:
-    start: last(reference_date, base_date)
+    start: last(announcement_date, base_date)
     when: in_proforma
     columns:
       shares: incoming_shares

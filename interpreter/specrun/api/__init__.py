@@ -1,0 +1,1 @@
+"""The thin front that Python programs and the command line share."""

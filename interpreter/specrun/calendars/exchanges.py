@@ -11,7 +11,7 @@ Dates = NDArray[np.datetime64]
 
 _PLAIN = ("weekdays", "every_day")
 # `holidays` loads ten times faster than exchange_calendars, and agrees with it on these.
-_NEW_YORK = ("XNAS", "XNYS", "NASDAQ", "NYSE")
+_NEW_YORK = ("XNAS", "XNYS", "NASDAQ", "NYSE", "us_bonds")
 
 
 def calendar_names() -> list[str]:
@@ -54,6 +54,8 @@ def open_days(name: str, first_year: int, last_year: int) -> Dates:
 
         closed = NewYorkStockExchange(years=range(first, last + 1))
         days = days[~np.isin(days, np.array(list(closed), dtype="datetime64[D]"))]
+        if name == "us_bonds":
+            days = days[~np.isin(days, _bank_only_holidays(first_year, last_year))]
     elif name not in _PLAIN and first <= last:
         import exchange_calendars
 
@@ -63,3 +65,12 @@ def open_days(name: str, first_year: int, last_year: int) -> Dates:
         days = np.concatenate([days[years < first], sessions, days[years > last]])
     days.flags.writeable = False
     return days
+
+
+def _bank_only_holidays(first_year: int, last_year: int) -> Dates:
+    """Columbus Day, and Veterans Day or the Monday after it if it is a Sunday."""
+    years = np.arange(f"{first_year:04}", f"{last_year + 1:04}", dtype="datetime64[Y]")
+    october = (years + np.timedelta64(9, "M")).astype("datetime64[D]")
+    columbus = np.busday_offset(october, 1, roll="forward", weekmask="Mon")
+    veterans = np.busday_offset(october + 41, 0, roll="forward", weekmask="1111110")
+    return np.concatenate([columbus, veterans])

@@ -1,0 +1,111 @@
+"""The command line. Each command is a module with `configure` and `execute`, imported when used."""
+
+from __future__ import annotations
+
+import argparse
+import gc
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from specrun.errors import CalculationError, SpecError, SpecrunError, nearest
+from specrun.version import __version__
+
+COMMANDS = {
+    "check": "find the mistakes in specs, run their examples and list their inputs",
+    "new": "write a spec to start from",
+    "list": "list the bundled specs",
+    "sample": "write a spec's synthetic sample data as files, to see their form",
+    "read": "print a data file as clean date,value and say how it was understood",
+    "explain": "show how one value of a run came about",
+    "compare": "find where a run parts from published levels or from another run",
+    "verify": "check that a run folder is unchanged and calculates the same again",
+    "report": "write a run as one HTML page",
+    "workbook": "write a run as a spreadsheet of live formulas",
+    "update": "publish the new days into a store",
+    "history": "print the levels that a store holds",
+    "live": "print a level for each second of a price feed",
+    "sweep": "run many variants of a spec's parameters",
+    "simulate": "carry an index forward over many market paths",
+}
+
+_OVERVIEW = (
+    "other commands (each takes --help):\n"
+    + "".join(f"  {name:<10}{about}\n" for name, about in COMMANDS.items())
+    + "\nexit status: 0 success; 1 a comparison, example or verification that failed, or a\n"
+    "restatement that was not allowed; 2 a bad spec, input or call"
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        status = _dispatch(arguments)
+        sys.stdout.flush()
+        return status
+    except SystemExit as stop:  # from argparse
+        return int(stop.code or 0)
+    except SpecrunError as error:
+        is_located = isinstance(error, SpecError | CalculationError)
+        print(error if is_located else f"error: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # as in `specrun ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        print(
+            f"error: {f'{error.filename}: ' if error.filename else ''}{error.strerror or error}",
+            file=sys.stderr,
+        )
+        return 2
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 130
+
+
+def start() -> NoReturn:
+    """The installed command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # The imports make a great many objects that never die. Going over them again and again, and
+    # once more at exit, would take a fifth of a short command's time.
+    gc.set_threshold(200_000, 50, 50)
+    status = main()
+    gc.freeze()
+    sys.exit(status)
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if arguments[:1] in (["--version"], ["-V"]):
+        print(f"specrun {__version__}")
+        return 0
+    name = arguments[0] if arguments and arguments[0] in COMMANDS else "run"
+    if name == "run":
+        _refuse_misspelt_command(arguments)
+    command = importlib.import_module(f"specrun.cli.{name}")
+    parser = argparse.ArgumentParser(
+        prog="specrun" if name == "run" else f"specrun {name}",
+        description=command.__doc__,
+        epilog=_OVERVIEW if name == "run" else None,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    command.configure(parser)
+    if name == "run":
+        parser.add_argument("--version", action="version", version=f"specrun {__version__}")
+    if not arguments:
+        parser.print_help(sys.stderr)
+        return 2
+    return int(command.execute(parser.parse_args(arguments if name == "run" else arguments[1:])))
+
+
+def _refuse_misspelt_command(arguments: list[str]) -> None:
+    word = arguments[0] if arguments else ""
+    if word == "run":
+        raise SpecrunError("a run needs no command: write specrun SPEC")
+    if word.isalpha() and not os.path.exists(word) and (meant := nearest(word, COMMANDS, 0.75)):
+        raise SpecrunError(f"unknown command '{word}'; did you mean '{meant}'?")

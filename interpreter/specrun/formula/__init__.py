@@ -1,0 +1,1 @@
+"""Formula text into sympy expression trees, and the one definition of each built-in."""

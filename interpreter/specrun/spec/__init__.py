@@ -1,0 +1,19 @@
+"""YAML text into a validated spec that knows each value's line and column."""
+
+from specrun.spec.document import Fields, Scalar
+from specrun.spec.files import SpecFile, bundled_specs, schema_path
+from specrun.spec.load import load_spec, spec_from_record, spec_to_record
+from specrun.spec.model import Entry, Spec
+
+__all__ = [
+    "Entry",
+    "Fields",
+    "Scalar",
+    "Spec",
+    "SpecFile",
+    "bundled_specs",
+    "load_spec",
+    "schema_path",
+    "spec_from_record",
+    "spec_to_record",
+]

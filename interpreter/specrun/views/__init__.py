@@ -1,0 +1,1 @@
+"""A run as people read it: summary, explanation, comparison, report and workbook."""

@@ -1,0 +1,173 @@
+"""What every command that calculates starts from: a plan, its data and a last date."""
+
+from __future__ import annotations
+
+import datetime
+import numbers
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from specrun.engine import Data, Result, calculate, requests_of
+from specrun.engine.requests import request_of
+from specrun.errors import DataError, SpecrunError, did_you_mean, nearest
+from specrun.formula.dates import from_date
+from specrun.graph import Plan, build_plan, lay_out
+from specrun.market import Market, ReadOptions, Request, load_market
+from specrun.spec import load_spec
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Where the user's data is. With none at all, the sample market is used."""
+
+    data: Sequence[Any] = ()
+    inputs: Mapping[str, object] = field(default_factory=dict)  # each must be one of the spec's
+    offered: Mapping[str, object] | None = None  # as in a folder, the spec takes what it needs
+    options: Mapping[str, ReadOptions] = field(default_factory=dict)
+
+    @property
+    def is_sample(self) -> bool:
+        return not self.data and not self.inputs and self.offered is None
+
+
+@dataclass(frozen=True)
+class Job:
+    plan: Plan
+    data: Data
+    until: int | None = None
+    strict: bool = False
+
+    def run(self) -> Result:
+        result = calculate(self.plan, self.data, self.until)
+        self.refuse_warnings(result.warnings)
+        return result
+
+    def refuse_warnings(self, warnings: Sequence[str]) -> None:
+        if self.strict and warnings:
+            raise DataError("\n".join(["in strict mode, a warning stops the run:", *warnings]))
+
+
+def plan_of(
+    spec: str | os.PathLike[str],
+    parameters: Mapping[str, object] | None = None,
+    max_gap: int | Mapping[str, int] | None = None,
+) -> Plan:
+    settings = {name: setting_text(value) for name, value in (parameters or {}).items()}
+    gaps = (
+        dict(max_gap) if isinstance(max_gap, Mapping) else {} if max_gap is None else {"": max_gap}
+    )
+    for gap in gaps.values():
+        if not isinstance(gap, int) or not 0 <= gap <= 100_000:
+            raise SpecrunError(
+                f"the limit on missing values must be a whole number from 0 to 100,000, not {gap}"
+            )
+    plan = build_plan(load_spec(spec), settings, gaps)
+    _refuse_unknown_inputs(plan, gaps)
+    return plan
+
+
+def prepare(plan: Plan, sources: Sources, until: object = None, strict: bool = False) -> Job:
+    _refuse_unknown_inputs(plan, {**sources.inputs, **sources.options})
+    date = None if until is None else as_date(until, "--until")
+    return Job(plan, _load(plan, sources, date), date, strict)
+
+
+def setting_text(value: object) -> str:
+    """A Python value as `--set` would take it."""
+    value = value.item() if hasattr(value, "item") and not hasattr(value, "isoformat") else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, datetime.date):
+        return value.isoformat()[:10]
+    return repr(float(value)) if isinstance(value, numbers.Real) else str(value)
+
+
+def as_date(value: object, what: str) -> int:
+    try:
+        return from_date(datetime.date.fromisoformat(setting_text(value)))
+    except ValueError:
+        raise SpecrunError(f"{what} needs a date such as 2024-01-31, not '{value}'") from None
+
+
+def _input_names(plan: Plan) -> Iterator[str]:
+    yield from plan.inputs
+    for inner in plan.underlying.values():
+        yield from _input_names(inner)
+
+
+def _refuse_unknown_inputs(plan: Plan, names: Mapping[str, object]) -> None:
+    known = list(_input_names(plan))
+    for name in names:
+        if name and name not in known:
+            raise SpecrunError(
+                f"{plan.spec.symbol} has no input '{name}'; {did_you_mean(name, known)}".rstrip(
+                    "; "
+                )
+            )
+
+
+def _load(plan: Plan, sources: Sources, until: int | None) -> Data:
+    # A file named for an input that is a spec replaces its calculation, as published levels might.
+    calculated = {
+        name: inner for name, inner in plan.underlying.items() if name not in sources.inputs
+    }
+    requests = requests_of(plan) + [
+        request_of(plan.inputs[n]) for n in plan.underlying if n not in calculated
+    ]
+    if sources.is_sample:
+        from specrun.market.sample import sample_market
+
+        market = sample_market(requests)
+    else:
+        try:
+            market = _read(requests, sources)
+        except DataError:
+            # Only now is it worth laying the plan out without data. That may show a mistake in the
+            # spec, which comes first, or that no formula reads the missing input in this run.
+            unread = _unread_inputs(plan, until)
+            if not any(r.name in unread and not r.optional for r in requests):
+                raise
+            market = _read(
+                [replace(r, optional=r.optional or r.name in unread) for r in requests], sources
+            )
+    return Data(market, {name: _load(inner, sources, until) for name, inner in calculated.items()})
+
+
+def _read(requests: list[Request], sources: Sources) -> Market:
+    names = {request.name.casefold(): request.name for request in requests}
+    offered = {str(key): value for key, value in (sources.offered or {}).items()}
+    inputs = {
+        names[key.casefold()]: value for key, value in offered.items() if key.casefold() in names
+    }
+    inputs |= {name: value for name, value in sources.inputs.items() if name in names.values()}
+    options = {
+        name: value for name, value in sources.options.items() if not name or name in names.values()
+    }
+    market = load_market(requests, sources.data, inputs, options) if requests else Market()
+    spare = [key for key in offered if key.casefold() not in names]
+    slips = [
+        (name, nearest(name, spare, 0.92)) for name in names.values() if name not in market.tables
+    ]
+    warnings = [
+        f"{name} is absent, but the data has '{key}'. Is that it?" for name, key in slips if key
+    ]
+    return replace(market, warnings=(*market.warnings, *warnings))
+
+
+def _unread_inputs(plan: Plan, until: int | None) -> set[str]:
+    timeline = lay_out(plan)
+    needs = timeline.needs
+    read = {
+        *plan.calendar.with_values,
+        *(dimension.source for dimension in plan.dimensions.values()),
+    }
+    for key, series in plan.series.items():
+        readers = needs.first_reader.get(key)
+        is_read = readers is not None and (
+            until is None or timeline.dates[int(readers.min())] <= until
+        )
+        if series.input and (is_read or not series.input.is_daily or series.dimension):
+            read.add(series.input.name)
+    return set(plan.inputs) - read

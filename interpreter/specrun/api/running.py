@@ -1,0 +1,168 @@
+"""`specrun.run`, and the result that pandas users get."""
+
+from __future__ import annotations
+
+import datetime
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from specrun.api.job import Job, Sources, plan_of, prepare
+from specrun.engine import Result
+from specrun.errors import SpecrunError, SpecrunWarning, did_you_mean
+from specrun.market import Labels, ReadOptions
+from specrun.record import load_run, write_run
+from specrun.record.columnar import Values
+from specrun.record.published import table_columns, typed
+from specrun.record.writing import audit_columns, parameter_values
+from specrun.views.summary import SYNTHETIC, stand_in_note, summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Run:
+    """One calculation of an index. Made by `specrun.run` or `specrun.load`."""
+
+    def __init__(self, result: Result) -> None:
+        self._result = result
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """`level` and the other published outputs, by date from the base date."""
+        result = self._result
+        columns = [
+            (k, typed(result.frame, result.from_base(k), result.plan.series[k].type))
+            for k in result.plan.published
+        ]
+        return self._frame([("date", result.level_dates), *columns]).set_index("date")
+
+    @cached_property
+    def audit(self) -> pd.DataFrame:
+        """Every input and formula by date, warm-up included."""
+        return self._frame(audit_columns(self._result)).set_index("date")
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that the spec publishes, by name."""
+        return {
+            t.name: self._frame(table_columns(self._result, t)) for t in self._result.plan.tables
+        }
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return parameter_values(self._result.frame.timeline)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._result.warnings)
+
+    @property
+    def synthetic(self) -> bool:
+        """Whether the data was the sample market."""
+        return self._result.frame.market.synthetic
+
+    def save(self, folder: str | os.PathLike[str], *, parquet: bool = False) -> None:
+        """Write the run folder, as the command line does."""
+        write_run(self._result, Path(folder), parquet)
+
+    def __repr__(self) -> str:
+        return summary(self._result)
+
+    def _frame(self, columns: Iterable[tuple[str, Values]]) -> pd.DataFrame:
+        import pandas as pd
+
+        def held(values: Values) -> Any:
+            if isinstance(values, Labels):
+                return pd.Series([*values.names, None]).to_numpy()[values.codes]
+            return values.astype("datetime64[ns]") if values.dtype.kind == "M" else values
+
+        frame = pd.DataFrame({name: held(values) for name, values in columns})
+        frame.attrs["synthetic"] = self.synthetic
+        return frame
+
+
+def run(
+    spec: str | os.PathLike[str],
+    data: Any = None,
+    parameters: Mapping[str, object] | None = None,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    until: str | datetime.date | None = None,
+    read: Mapping[str, Mapping[str, str]] | None = None,
+    max_gap: int | Mapping[str, int] | None = None,
+    strict: bool = False,
+) -> Run:
+    """Calculate an index. Nothing is written.
+
+    spec: a path, or the name of a bundled spec.
+    data: a folder or file, a list of them, a DataFrame with a column for each input, or a mapping
+        from input names to pandas objects. Without any data, the synthetic sample market is used.
+    parameters: other values for the spec's parameters, as `--set` gives them.
+    inputs: single inputs, as pandas objects or "FILE[:COLUMN]", which win over `data`.
+    read: for an input, its `date_order`, `decimal`, `sheet`, `unit` or `encoding`.
+    max_gap: for how many days in a row a value may be missing, for all inputs or by name.
+    strict: raise at the first warning about the data.
+    """
+    job = job_of(
+        spec,
+        data,
+        parameters,
+        inputs=inputs,
+        until=until,
+        read=read,
+        max_gap=max_gap,
+        strict=strict,
+    )
+    result = job.run()
+    warn_about(result)
+    return Run(result)
+
+
+def load(folder: str | os.PathLike[str]) -> Run:
+    """Open a run folder. The values are the recorded ones."""
+    return Run(load_run(Path(folder)).result)
+
+
+def warn_about(result: Result) -> None:
+    for text in (
+        SYNTHETIC * result.frame.market.synthetic,
+        stand_in_note(result),
+        *result.warnings,
+    ):
+        if text:
+            warnings.warn(text, SpecrunWarning, stacklevel=3)
+
+
+def job_of(
+    spec: str | os.PathLike[str],
+    data: Any,
+    parameters: Mapping[str, object] | None,
+    *,
+    inputs: Mapping[str, object] | None = None,
+    until: str | datetime.date | None = None,
+    read: Mapping[str, Mapping[str, str]] | None = None,
+    max_gap: int | Mapping[str, int] | None = None,
+    strict: bool = False,
+) -> Job:
+    plan = plan_of(spec, parameters, max_gap)
+    options = {name: _read_options(given) for name, given in (read or {}).items()}
+    if data is None or isinstance(data, Mapping):
+        sources = Sources((), inputs or {}, data, options)
+    else:
+        sources = Sources(
+            data if isinstance(data, list | tuple) else [data], inputs or {}, {}, options
+        )
+    return prepare(plan, sources, until, strict)
+
+
+def _read_options(given: Mapping[str, Any]) -> ReadOptions:
+    known = [field.name for field in fields(ReadOptions)]
+    for name in given:
+        if name not in known:
+            raise SpecrunError(f"unknown reading option '{name}'; {did_you_mean(name, known)}")
+    return ReadOptions(**given)

@@ -1,0 +1,138 @@
+"""Running a plan on a market."""
+
+from __future__ import annotations
+
+import gc
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from specrun.engine.columns import Column, Missing, has_failed
+from specrun.engine.failures import check_message, diagnose
+from specrun.engine.frame import Frame, bind
+from specrun.engine.program import CheckFailed, Program
+from specrun.engine.result import Data, Result
+from specrun.engine.state import State
+from specrun.engine.walker import Walker
+from specrun.formula.base import Type
+from specrun.graph import Cell, Plan
+from specrun.graph.plan import LEVEL
+from specrun.market.model import VALUE, Market, Origin, Table
+
+_MOST_WARNINGS = 50  # for each check
+
+
+def calculate(plan: Plan, data: Data, until: int | None = None) -> Result:
+    market, underlying = with_underlying(plan, data, until)
+    return evaluate(bind(plan, market, until), underlying)
+
+
+def with_underlying(plan: Plan, data: Data, until: int | None) -> tuple[Market, dict[str, Result]]:
+    """The market with the levels of the inputs that are specs, and the runs that made them."""
+    results = {
+        name: calculate(plan.underlying[name], inner, until)
+        for name, inner in data.underlying.items()
+    }
+    tables = {name: _level_table(name, result) for name, result in results.items()}
+    return replace(data.market, tables={**data.market.tables, **tables}), results
+
+
+def _level_table(name: str, result: Result) -> Table:
+    lines = np.arange(2, len(result.levels) + 2, dtype=np.int32)
+    origin = Origin(f"underlying/{name}/levels.csv")
+    return Table(name, {"date": result.level_dates, VALUE: result.levels}, (origin,), lines)
+
+
+def evaluate(frame: Frame, underlying: Mapping[str, Result] | None = None) -> Result:
+    program, state = Program(frame, frame.first, frame.last), State(frame)
+    with _no_collection():
+        execute(program, state, program.prepare(state))
+        warnings = tuple(_warnings(state))
+        columns = collect(program, state, frame.last)
+    levels = columns[LEVEL].between(frame.timeline.base, frame.last)
+    for day in np.flatnonzero(np.isnan(levels))[:1] + frame.timeline.base:
+        raise diagnose(
+            Walker(frame, State(frame, columns)), frame.plan.cells[LEVEL], int(day), None
+        )
+    return Result(frame, columns, tuple(state.fallbacks), warnings, underlying or {})
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """A run makes millions of values and no cycles, so the collector would only go over them."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def execute(program: Program, state: State, run: Callable[[], None]) -> None:
+    """Run a prepared program, and raise a CalculationError that says why if it stops."""
+    try:
+        run()
+    except (Missing, CheckFailed, ArithmeticError, ValueError, IndexError) as error:
+        where = program.locate(error.__traceback__)
+        if where is None:
+            raise
+        # An overflow does not raise, so an earlier one may be the real cause.
+        _refuse_overflow(state, {c: _column(c, state, where[1]) for c in _formulas(program)})
+        raise diagnose(Walker(state.frame, state), *where) from None
+
+
+def collect(program: Program, state: State, last: int) -> dict[str, Column]:
+    """The program's values as arrays. Each list is let go as soon as it is converted."""
+    columns: dict[str, Column] = {}
+    for key in _formulas(program):
+        columns[key] = _column(key, state, last)
+        del state[key]
+    _refuse_overflow(State(state.frame, {**state.columns, **columns}), columns)
+    return columns
+
+
+def _formulas(program: Program) -> list[str]:
+    return [cell.key for cell in program.cells if not cell.is_check]
+
+
+def _column(key: str, state: State, last: int) -> Column:
+    first = min(state.frame.timeline.needs.first[key], last)
+    values = state[key][first : last + 1]
+    if not state.frame.plan.cells[key].dimension:
+        return Column(first, np.fromiter(values, float, len(values)))
+    # Each element's days lie together, as the audit's columns do.
+    rows = np.empty((len(values), len(values[0])), order="F")
+    for day, row in enumerate(values):
+        rows[day] = (
+            rows[day - 1] if day and row is values[day - 1] else np.fromiter(row, float, len(row))
+        )
+    return Column(first, rows)
+
+
+def _refuse_overflow(state: State, columns: Mapping[str, Column]) -> None:
+    failures: list[tuple[int, int, Cell, int | None]] = []
+    for key, column in columns.items():
+        cell = state.frame.plan.cells[key]
+        if cell.type is Type.NUMBER and (failed := has_failed(column.values)).any():
+            day, *element = np.argwhere(failed)[0].tolist()
+            failures.append(
+                (column.start + day, len(failures), cell, element[0] if element else None)
+            )
+    if failures:
+        day, _, cell, place = min(failures, key=lambda failure: failure[:2])
+        raise diagnose(Walker(state.frame, state), cell, day, place) from None
+
+
+def _warnings(state: State) -> Iterator[str]:
+    walker, cells = Walker(state.frame, state), state.frame.plan.cells
+    by_check = defaultdict(list)
+    for key, day, element in state.alerts:
+        by_check[cells[key].name].append((cells[key], day, element))
+    for name, alerts in by_check.items():
+        yield from (check_message(walker, *alert) for alert in alerts[:_MOST_WARNINGS])
+        if len(alerts) > _MOST_WARNINGS:
+            yield f"{name} warns {len(alerts) - _MOST_WARNINGS:,} more times"

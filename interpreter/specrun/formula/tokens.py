@@ -1,0 +1,93 @@
+"""Formula text into tokens, forgiving the signs that come with text pasted from a PDF."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from specrun.errors import Problem, SpecError
+from specrun.formula.base import Span
+
+KEYWORDS = frozenset({"and", "or", "not", "for", "in", "if", "true", "false"})
+NAME = r"[^\W\d²³¹](?:(?![²³¹])\w)*"
+
+_SAME_AS = {"×": "*", "·": "*", "∗": "*", "⋅": "*", "÷": "/", "−": "-", "–": "-", "**": "^"}
+_SAME_AS |= {"≤": "<=", "≥": ">=", "≠": "!=", "<>": "!="}
+_TOKEN = re.compile(
+    rf"""(?P<space>[\s\u200b]+)
+    | (?P<date>[0-9]{{4}}-[0-9]{{2}}-[0-9]{{2}}(?![0-9]))
+    | (?P<number>(?:[0-9]+(?:\.(?!\.)[0-9]*)?|\.[0-9]+)(?:[eE][-+−]?[0-9]+)?(?:\ ?%)?)
+    | (?P<name>{NAME})
+    | (?P<text>"[^"]*"|'[^']*'|[“„][^“”]*[”“]|‘[^’]*’)
+    | (?P<sign>\.\.|\*\*|<=|>=|==|!=|<>|[-+*/^<>()\[\],.×·∗⋅÷−–≤≥≠])""",
+    re.VERBOSE,
+)
+_THOUSANDS = re.compile(r"(?<![0-9.])[0-9]{1,3}(,[0-9]{3})+(?![0-9])")
+_LOOSE_DATE = re.compile(
+    r"[0-9]{1,2}([/.-])[0-9]{1,2}\1(19|20)[0-9]{2}\b|[12][0-9]{3}([/.-])[0-9]{1,2}\3[0-9]{1,2}\b"
+)
+_HINTS = {
+    "=": "to compare, write ==",
+    "{": "write x_{t-1} as x[t-1], and use ( ) for grouping",
+    ";": "separate arguments with a comma",
+    "&": "write and",
+    "|": "write or; for an absolute value, write abs(x)",
+    "!": "write not",
+    "%": "% can only follow a number, as in 5%",
+    "²": "write ^2",
+    "³": "write ^3",
+    "√": "write sqrt(x)",
+    "∑": "write sum(x[i] for i in dimension)",
+    ":": "write a range as 0..9",
+    "?": "write if(condition, a, b)",
+    "$": "refer to values by name, and write amounts without a currency sign",
+    "\\": "write LaTeX as plain text: \\frac{a}{b} is a / b",
+    **dict.fromkeys("\"'“‘", "the closing quote is missing"),
+}
+
+
+class Token(NamedTuple):
+    kind: str  # date, number, name, text or end; for a sign or keyword, itself
+    text: str
+    start: int
+    end: int
+
+
+def refuse(span: Span, message: str, hint: str = "") -> SpecError:
+    return SpecError(Problem(span.place(), message, hint))
+
+
+def tokenize(span: Span) -> list[Token]:
+    source, position, end = span
+    tokens = []
+    while position < end:
+        match = _TOKEN.match(source, position, end)
+        if match is None:
+            sign = source[position]
+            hint = _HINTS.get(sign, "")
+            if sign == "=" and not tokens:
+                hint = "a formula does not start with ="
+            shown = sign if sign.isprintable() else ascii(sign)[1:-1]
+            raise refuse(Span(source, position, position + 1), f"unexpected '{shown}'", hint)
+        kind, text = match.lastgroup or "", match.group()
+        if kind == "number":
+            _refuse_lookalikes(Span(source, position, end))
+        if kind == "sign":
+            kind = _SAME_AS.get(text, text)
+        elif kind == "name" and text.lower() in KEYWORDS:
+            kind = text.lower()
+        if kind != "space":
+            tokens.append(Token(kind, text, position, match.end()))
+        position = match.end()
+    return [*tokens, Token("end", "", end, end)]
+
+
+def _refuse_lookalikes(rest: Span) -> None:
+    """Text that would parse, but as something else than its author meant."""
+    source, start, end = rest
+    if match := _THOUSANDS.match(source, start, end):
+        hint = f"write {match.group().replace(',', '')}, or put a space after the comma"
+        raise refuse(Span(source, *match.span()), "this may be one number or several", hint)
+    if match := _LOOSE_DATE.match(source, start, end):
+        hint = "write a date as 2024-01-31, or put spaces around the signs"
+        raise refuse(Span(source, *match.span()), "this may be a date or arithmetic", hint)

@@ -1,0 +1,64 @@
+"""What is declared but never used: a warning, or an error if it looks like a failed override."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from specrun.errors import Problem, nearest
+from specrun.graph.names import Names
+from specrun.spec import Entry, Spec
+
+
+def unused(names: Names, used: set[str]) -> Iterator[Problem]:
+    spec = names.spec
+    generation = len(spec.files) - 1
+    declared = [(role, name, entry) for name, (role, entry) in names.owners.items()]
+    declared += [("function", f"functions.{n}", entry) for n, entry in spec.functions.items()]
+    declared += [("dimension", f"dimensions.{n}", entry) for n, entry in spec.dimensions.items()]
+    for role, marked, entry in declared:
+        if marked in used or role == "check":
+            continue
+        if meant := _meant(spec, entry, role):
+            message = f"the extended spec has no {role} '{entry.name}', and nothing here uses it"
+            yield Problem(entry.key.place(), message, f"did you mean '{meant}'?")
+        elif role == "parameter" and entry.generation > 0 and not _inherited(spec, entry):
+            message = f"the extended spec has no parameter '{entry.name}', and nothing here uses it"
+            yield Problem(entry.key.place(), message, "`specrun check` lists a spec's parameters")
+        # A formula that is described is taken to be there for the audit's sake.
+        elif entry.generation == generation and not (role == "formula" and "about" in entry):
+            hint = "it is still in the audit; give it an 'about' if that is its purpose" * (
+                role == "formula"
+            )
+            yield Problem(
+                entry.key.place(), f"the {role} '{entry.name}' is never used", hint, "warning"
+            )
+
+
+def _parent_names(spec: Spec, entry: Entry) -> list[str]:
+    parent: Spec | None = spec
+    while parent is not None and len(parent.files) > entry.generation:
+        parent = parent.parent
+    if parent is None:
+        return []
+    sections = (
+        parent.parameters,
+        parent.inputs,
+        parent.schedules,
+        parent.functions,
+        parent.dimensions,
+    )
+    return [*(name for section in sections for name in section), *(f.name for f in parent.formulas)]
+
+
+def _inherited(spec: Spec, entry: Entry) -> bool:
+    return entry.name in _parent_names(spec, entry)
+
+
+def _meant(spec: Spec, entry: Entry, role: str) -> str | None:
+    """The parent's name that a new and unused one is a slip for."""
+    if entry.generation == 0 or _inherited(spec, entry):
+        return None
+    known = _parent_names(spec, entry)
+    if role == "formula":  # such as level_in_euros, which only builds on a name
+        known = [name for name in known if abs(len(name) - len(entry.name)) <= 2]
+    return nearest(entry.name, known, 0.6 if role == "parameter" else 0.78)

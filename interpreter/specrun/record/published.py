@@ -1,0 +1,76 @@
+"""What an index publishes: its levels and its tables."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from specrun.engine import Frame, Result
+from specrun.formula.base import Type
+from specrun.graph.facts import Floats
+from specrun.graph.plan import OutputTable
+from specrun.market.model import Labels
+from specrun.record.columnar import Values, as_text_cell, csv_line
+
+
+def typed(frame: Frame, values: Floats, type: Type) -> Values:
+    """Held values as the dates and texts that they stand for."""
+    if type is Type.TEXT:
+        return Labels(np.where(np.isnan(values), -1, values).astype(np.int32), frame.labels)
+    if type is Type.DATE:
+        dates = np.nan_to_num(values).astype(np.int64).astype("datetime64[D]")
+        return np.where(np.isnan(values), np.datetime64("NaT"), dates)
+    return values
+
+
+def published_texts(result: Result, key: str) -> list[str]:
+    """A published series from the base date: the rulebook's decimals, else full precision."""
+    series = result.plan.series[key]
+    decimals = getattr(series, "decimals", None)
+
+    def text(value: float) -> str:
+        if math.isnan(value):
+            return ""
+        if series.type is Type.NUMBER:
+            return repr(value) if decimals is None else f"{value:.{decimals}f}"
+        shown = result.frame.show(value, series.type)
+        return str(int(value)) if series.type is Type.CONDITION else as_text_cell(shown)
+
+    return [text(value) for value in result.from_base(key).tolist()]
+
+
+def levels_csv(result: Result) -> str:
+    keys = result.plan.published
+    rows = zip(
+        result.level_dates.astype(str).tolist(),
+        *(published_texts(result, k) for k in keys),
+        strict=True,
+    )
+    is_plain = all(result.plan.series[key].type is not Type.TEXT for key in keys)
+    return csv_line(["date", *keys]) + "".join(
+        ",".join(row) + "\n" if is_plain else csv_line(row) for row in rows
+    )
+
+
+def table_columns(result: Result, table: OutputTable) -> list[tuple[str, Values]]:
+    frame = result.frame
+    first = frame.timeline.base if table.start is None else frame.timeline.facts.day(table.start)
+    elements = frame.elements.get(table.dimension, ("",))
+    shape = frame.last + 1 - frame.first, len(elements)
+
+    def grid(key: str) -> Floats:
+        values = result.values(key)
+        return np.broadcast_to(values if values.ndim == 2 else values[:, None], shape)
+
+    listed = grid(table.when) == 1 if table.when else np.ones(shape, dtype=bool)
+    listed[: max(first - frame.first, 0)] = False
+    days, places = np.nonzero(listed)
+    columns: list[tuple[str, Values]] = [("date", result.audit_dates[days])]
+    if table.dimension:
+        columns.append((table.dimension, Labels(places.astype(np.int32), elements)))
+    for heading, key in table.columns.items():
+        columns.append(
+            (heading, typed(frame, grid(key)[days, places], result.plan.series[key].type))
+        )
+    return columns

@@ -1,0 +1,110 @@
+"""A result into a run folder, which is the whole record of it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path, PurePath
+from typing import Any
+
+from specrun.engine import Result
+from specrun.engine.failures import series_name
+from specrun.formula.base import Type
+from specrun.formula.values import show
+from specrun.graph import Timeline
+from specrun.record.columnar import Values, write_columns
+from specrun.record.folders import replacing_folder, write_manifest
+from specrun.record.inputs import describe_table, write_table
+from specrun.record.published import levels_csv, table_columns, typed
+from specrun.spec import Spec
+
+SPREADSHEET_COLUMNS = 16_384
+
+
+def write_run(result: Result, folder: Path, parquet: bool = False) -> str:
+    """Gives the audit's file name: Parquet if asked for, or if a spreadsheet could not open it."""
+    with replacing_folder(folder, "run", result.frame.market.synthetic) as staging:
+        return _fill(result, staging, parquet)
+
+
+def audit_columns(result: Result) -> Iterator[tuple[str, Values]]:
+    yield "date", result.audit_dates
+    for column in result.audit():
+        yield column.name, typed(result.frame, column.values, column.type)
+
+
+def parameter_values(timeline: Timeline) -> dict[str, Any]:
+    """Every parameter's value, as JSON can hold it."""
+    values = {}
+    for name, parameter in timeline.facts.plan.parameters.items():
+        value = timeline.parameter(name)
+        values[name] = (
+            show(value, Type.DATE) if parameter.type is Type.DATE and value is not None else value
+        )
+    return values
+
+
+def _fill(result: Result, folder: Path, parquet: bool) -> str:
+    frame, plan = result.frame, result.plan
+    (folder / "levels.csv").write_text(levels_csv(result), encoding="utf-8", newline="")
+    columns = list(audit_columns(result))
+    audit = "audit.parquet" if parquet or len(columns) > SPREADSHEET_COLUMNS else "audit.csv"
+    write_columns(folder / audit, columns)
+    del columns
+    for table in plan.tables:
+        write_columns(folder / f"{table.name}.csv", table_columns(result, table))
+    write_columns(folder / "days.csv", [("date", frame.timeline.days)])
+    (folder / "inputs").mkdir()
+    inputs = {}
+    for number, (name, rows) in enumerate(frame.market.tables.items()):
+        # Some file systems do not tell `rate` from `RATE`.
+        is_unique = sum(other.casefold() == name.casefold() for other in frame.market.tables) == 1
+        copy = f"inputs/{name}.csv" if is_unique else f"inputs/{name}-{number}.csv"
+        write_table(folder / copy, rows)
+        inputs[name] = {"copy": copy, **describe_table(rows)}
+    for name, inner in result.underlying.items():
+        (folder / "underlying" / name).mkdir(parents=True)
+        _fill(inner, folder / "underlying" / name, parquet)
+    facts = {
+        "symbol": plan.spec.symbol,
+        "name": plan.spec.name,
+        "base_date": frame.timeline.show(frame.timeline.base),
+        "last_date": frame.timeline.show(frame.last),
+        "parameters": parameter_values(frame.timeline),
+        "set": dict(plan.settings),
+        "max_gap": dict(plan.gaps),
+        "spec": _write_spec(plan.spec, folder, "spec"),
+        "formulas": {
+            key: str(cell.entry.key.place()).rpartition(":")[0] for key, cell in plan.cells.items()
+        },
+        "audit": audit,
+        "inputs": inputs,
+        "underlying": list(result.underlying),
+        "carried": result.carried,
+        "stand_ins": result.stand_ins,
+        "fallbacks": [
+            {
+                "formula": series_name(frame, plan.series[key], element),
+                "date": frame.timeline.show(day),
+            }
+            for key, day, element in result.fallbacks
+        ],
+        "notes": list(result.notes),
+        "warnings": list(result.warnings),
+    }
+    write_manifest(folder, "run", frame.market.synthetic, facts)
+    return audit
+
+
+def _write_spec(spec: Spec, folder: Path, place: str) -> dict[str, Any]:
+    (folder / place).mkdir(parents=True)
+    files = []
+    for number, file in enumerate(spec.files, 1):
+        stem = re.sub(r"[^A-Za-z0-9_-]", "_", PurePath(file.name).stem)[:80]
+        copy = f"{place}/{stem}.yaml" if len(spec.files) == 1 else f"{place}/{number}-{stem}.yaml"
+        (folder / copy).write_text(file.text, encoding="utf-8", newline="")
+        files.append({"name": file.name, "copy": copy})
+    inner = {
+        name: _write_spec(item, folder, f"{place}/{name}") for name, item in spec.underlying.items()
+    }
+    return {"files": files, "underlying": inner}

@@ -1,0 +1,94 @@
+"""One validated document, laid over the spec that it extends."""
+
+from __future__ import annotations
+
+import re
+from pathlib import PurePath
+from typing import Any
+
+from specrun.errors import Problem, SpecError, did_you_mean
+from specrun.spec.document import Fields, Scalar
+from specrun.spec.files import SpecFile
+from specrun.spec.model import Entry, Spec
+
+# The field that each section's short form fills.
+_SHORT_FORM = {
+    "parameters": "value",
+    "dimensions": "elements",
+    "functions": "formula",
+    "formulas": "formula",
+    "calendar": "days",
+}
+_SECTIONS = ("parameters", "dimensions", "inputs", "schedules", "functions", "checks", "tables")
+
+
+def merge(file: SpecFile, document: Fields, parent: Spec | None) -> Spec:
+    generation = len(parent.files) if parent else 0
+    removed = _removed(document, parent)
+
+    def entry(section: str, key: Scalar, value: Any) -> Entry:
+        fields = value if isinstance(value, Fields) else {_SHORT_FORM[section]: value}
+        return Entry(key, fields, generation)
+
+    def own(section: str) -> list[Entry]:
+        return [entry(section, key, value) for key, value in document.get(section, {}).items()]
+
+    def merged(section: str) -> dict[str, Entry]:
+        inherited = getattr(parent, section) if parent else {}
+        entries = {name: item for name, item in inherited.items() if name not in removed}
+        for item in own(section):
+            earlier = entries.get(item.name)
+            if earlier and earlier.generation == generation:
+                message = f"'{item.name}' is given twice, first on line {earlier.key.line + 1}"
+                raise SpecError(Problem(item.key.place(), message))
+            if earlier and section == "parameters":
+                item = Entry(item.key, {**earlier.fields, **item.fields}, generation)
+            entries[item.name] = item
+        return entries
+
+    def settings(section: str) -> Entry:
+        fields = dict(getattr(parent, section).fields) if parent else {}
+        for name, value in document.get(section, {}).items():
+            fields[name] = {**fields.get(name, {}), **value} if isinstance(value, dict) else value
+        return Entry(Scalar.at(section, file, 0, 0), fields, generation)
+
+    calendar = parent.calendar if parent else None
+    if "calendar" in document:
+        calendar = entry("calendar", document.key("calendar"), document["calendar"])
+    # A variant never goes by its parent's symbol, under which it would replace the parent's results.
+    from_file = re.sub(r"[^A-Za-z0-9_-]", "_", PurePath(file.name).stem).upper()
+    symbol = str(document.get("symbol", from_file or "INDEX"))
+    formulas = [part for part in (parent.formulas if parent else ()) if part.name not in removed]
+    published = parent.publish if parent else ()
+    return Spec(
+        files=(*(parent.files if parent else ()), file),
+        symbol=symbol,
+        name=str(document.get("name", f"A variant of {parent.symbol}" if parent else symbol)),
+        about=str(document.get("about", parent.about if parent else "")),
+        calendar=calendar,
+        formulas=(*formulas, *own("formulas")),
+        publish=tuple(document.get("publish", [name for name in published if name not in removed])),
+        report=settings("report"),
+        live=settings("live"),
+        examples={
+            str(title): Entry(title, fields, generation)
+            for title, fields in document.get("examples", {}).items()
+        },
+        parent=parent,
+        **{section: merged(section) for section in _SECTIONS},
+    )
+
+
+def _removed(document: Fields, parent: Spec | None) -> set[str]:
+    names: list[str] = []
+    if parent:
+        names += [part.name for part in parent.formulas]
+        names += [name for section in _SECTIONS for name in getattr(parent, section)]
+    problems = [
+        Problem(name.place(), f"there is no '{name}' to remove", did_you_mean(name, names))
+        for name in document.get("remove", ())
+        if name not in names
+    ]
+    if problems:
+        raise SpecError(*problems)
+    return set(document.get("remove", ()))
