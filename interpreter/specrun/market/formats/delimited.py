@@ -37,15 +37,15 @@ _END = "\x03"  # follows the last line, so that an unclosed quote shows by swall
 def text_grid(origin: Origin, data: bytes, encoding: str | None) -> Grid:
     file = origin.file
     data, used_encoding = normalised(file, data, encoding)
-    if len(data) > limits.MAX_ROWS:
-        limits.check_count(file, data.count(b"\n"), limits.MAX_ROWS, "rows")
+    last_line = data.count(b"\n") + (not data.endswith(b"\n"))
+    limits.check_count(file, last_line, limits.MAX_ROWS, "rows")
     separator = _separator(data)
     head, head_lines = _numbered_rows(file, data, separator, HEAD_ROWS)
     return Grid(
         origin,
         head,
         head_lines,
-        partial(_block_from, file, data, separator, head_lines),
+        partial(_block_from, file, data, separator, head_lines, last_line),
         separator=separator,
         ends_mid_line=not data.endswith(b"\n"),
         encoding_guessed=encoding is None and used_encoding == GUESSED,
@@ -123,36 +123,38 @@ def _swallows_rows(row: list[str], separator: str) -> bool:
     return any(written_date(field) for line in inner for field in line.split(separator))
 
 
-def _block_from(file: str, data: bytes, separator: str, head_lines: list[int], start: int) -> Block:
+def _block_from(
+    file: str, data: bytes, separator: str, head_lines: list[int], last_line: int, start: int
+) -> Block:
     block, top = None, b""
     if start < len(head_lines):
-        offset = 0
-        for _ in range(head_lines[start] - 1):
+        offset, lines = 0, range(head_lines[start], last_line + 1)
+        for _ in range(lines.start - 1):
             offset = data.index(b"\n", offset) + 1
         top = data[offset : offset + _SEARCHED_FOR_POINTS]
         if len(data) >= LARGE_TEXT and separator != " ":
             from specrun.market.formats.large_text import regular_block
 
-            block = regular_block(data, offset, separator, head_lines[start])
+            block = regular_block(data, offset, separator, lines)
         elif b'"' not in data and separator != " ":
-            block = _even_block(data[offset:].decode(), separator, head_lines[start])
+            block = _even_block(data[offset:].decode(), separator, lines)
     block = block or block_of(file, *_all_rows(file, data, separator), start)
     bare_points = separator == "," and _BARE_POINT.search(_QUOTED.sub(b'""', top)) is not None
     return replace(block, bare_points=bare_points)
 
 
-def _even_block(text: str, separator: str, first_line: int) -> Block | None:
+def _even_block(text: str, separator: str, lines: range) -> Block | None:
     """Unquoted rows of one width, split at once: a list for each row costs several times more."""
     text = text.removesuffix("\n")
-    count, width = text.count("\n") + 1, text.partition("\n")[0].count(separator) + 1
+    count, width = len(lines), text.partition("\n")[0].count(separator) + 1
     cells = text.replace("\n", f"{separator}\n{separator}").split(separator)
     line_ends = cells[width :: width + 1]
     is_even = len(cells) == count * (width + 1) - 1 and line_ends.count("\n") == count - 1
     if not (is_even and 1 < width <= limits.MAX_COLUMNS):
         return None
-    lines = np.arange(first_line, first_line + count, dtype=np.int32)
+    numbers = np.arange(lines.start, lines.stop, dtype=np.int32)
     columns = [ListedCells(cells[at :: width + 1]) for at in range(width)]
-    return Block(columns, lines, np.full(count, width, np.int32))
+    return Block(columns, numbers, np.full(count, width, np.int32))
 
 
 def _all_rows(file: str, data: bytes, separator: str) -> tuple[list[list[str]], NDArray[np.int32]]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from specrun.market import limits
 from specrun.market.formats.cells import Cell, Cells, Coded, Floats, Indices
 from specrun.market.formats.grid import Block
+from specrun.market.values.number_forms import is_missing, written_number
 
 _FOOTER_LINES = 50
 _BLOCK_BYTES = 1 << 22
@@ -23,7 +24,7 @@ _BLOCK_BYTES = 1 << 22
 
 class ArrowCells(Cells):
     def __init__(self, texts: Any) -> None:
-        self._texts = texts  # a ChunkedArray of strings, null where empty
+        self._texts = texts  # a ChunkedArray of strings, plain or coded, null where empty
 
     def __len__(self) -> int:
         return len(self._texts)
@@ -34,81 +35,86 @@ class ArrowCells(Cells):
     def take(self, rows: Indices) -> Cells:
         buffer = pa.py_buffer(np.ascontiguousarray(rows, np.int64))
         indices = pa.Array.from_buffers(pa.int64(), len(rows), [None, buffer])
-        return ArrowCells(self._texts.take(indices))
+        return ArrowCells(self._texts.cast(pa.string()).take(indices))
 
     def coded(self) -> Coded:
-        chunks = self._texts.dictionary_encode(null_encoding="encode").chunks
-        codes = _joined([chunk.indices for chunk in chunks], np.int32)
+        if pa.types.is_dictionary(self._texts.type) and not self._texts.null_count:
+            chunks = self._texts.unify_dictionaries().chunks
+        else:
+            chunks = self._texts.cast(pa.string()).dictionary_encode(null_encoding="encode").chunks
+        parts = [_as_numpy(chunk.indices, np.int32) for chunk in chunks if len(chunk)]
         distinct = chunks[-1].dictionary.to_pylist() if chunks else []
-        return codes, [text or "" for text in distinct]
+        return np.concatenate([np.empty(0, np.int32), *parts]), [text or "" for text in distinct]
 
     def plain_floats(self) -> Floats | None:
-        try:
-            numbers = self._texts.cast(pa.float64())
-        except pa.ArrowInvalid:
-            return None
-        values = _joined(numbers.chunks, np.float64)
-        if numbers.null_count:
-            empty = _joined(numbers.is_null().cast(pa.uint8()).chunks, np.bool_)
-            values[empty] = np.nan
-        finite = np.count_nonzero(np.isfinite(values))
-        return values if finite + numbers.null_count == len(values) else None
+        values, start = np.empty(len(self)), 0
+        for chunk in filter(len, self._texts.chunks):
+            try:
+                numbers = chunk.cast(pa.string()).cast(pa.float64())
+            except pa.ArrowInvalid:
+                return None
+            part = values[start : start + len(chunk)]
+            part[:] = _as_numpy(numbers, np.float64)
+            if numbers.null_count:
+                part[_as_numpy(numbers.is_null().cast(pa.uint8()), np.bool_)] = np.nan
+            if np.count_nonzero(np.isfinite(part)) + numbers.null_count < len(part):
+                return None
+            start += len(chunk)
+        return values
 
 
-def _joined(chunks: list[Any], dtype: type[np.generic]) -> NDArray[Any]:
-    parts = [
-        np.frombuffer(chunk.buffers()[1], dtype, chunk.offset + len(chunk))[chunk.offset :]
-        for chunk in chunks
-        if len(chunk)
-    ]
-    return np.concatenate([np.empty(0, dtype), *parts])
+def _as_numpy(array: Any, dtype: type[np.generic]) -> NDArray[Any]:
+    return np.frombuffer(array.buffers()[1], dtype, array.offset + len(array))[array.offset :]
 
 
-def regular_block(data: bytes, start: int, separator: str, first_line: int) -> Block | None:
+def regular_block(data: bytes, start: int, separator: str, lines: range) -> Block | None:
     """The rows from an offset on, if each is one line and all but a footer are equally wide."""
     if b'"' in data and (data.count(b'"', start) % 2 or data.find(b' "', start) >= 0):
         return None
-    end = len(data) - data.endswith(b"\n")
-    first_end, tail_start = data.find(b"\n", start), end
-    for _ in range(_FOOTER_LINES):
-        tail_start = max(data.rfind(b"\n", start, tail_start), start)
-    if tail_start <= start:
+    if len(lines) <= _FOOTER_LINES:
         return None
+    end = tail_start = len(data) - data.endswith(b"\n")
+    for _ in range(_FOOTER_LINES):
+        tail_start = data.rindex(b"\n", start, tail_start)
     tail = data[tail_start + 1 : end].split(b"\n")
     try:
-        width, *tail_widths = (_width(line, separator) for line in (data[start:first_end], *tail))
-        if not 1 < width <= limits.MAX_COLUMNS:
+        first = _fields(data[start : data.index(b"\n", start)], separator)
+        tail_widths = [len(_fields(line, separator)) for line in tail]
+        if not 1 < len(first) <= limits.MAX_COLUMNS:
             return None
         padded = b"".join(
-            line + separator.encode() * (width - max(cells, 1)) + b"\n"
-            for line, cells in zip(tail, tail_widths, strict=True)
+            line + separator.encode() * (len(first) - max(width, 1)) + b"\n"
+            for line, width in zip(tail, tail_widths, strict=True)
         )
         parts = (memoryview(data)[start : tail_start + 1], memoryview(padded))
-        table = pa.concat_tables([_parsed(part, separator, width) for part in parts])
+        table = pa.concat_tables([_parsed(part, separator, first) for part in parts])
     except (pa.ArrowInvalid, csv.Error):
         return None
-    if len(table) != data.count(b"\n", start, end) + 1:
+    if len(table) != len(lines):
         return None
-    widths = np.full(len(table), width, np.int32)
-    widths[-len(tail) :] = tail_widths
-    lines = np.arange(first_line, first_line + len(table), dtype=np.int32)
-    return Block([ArrowCells(column) for column in table.columns], lines, widths)
+    widths = np.broadcast_to(np.int32(len(first)), len(table))
+    if set(tail_widths) != {len(first)}:
+        widths = np.concatenate([widths[: -len(tail)], np.array(tail_widths, np.int32)])
+    numbers = np.arange(lines.start, lines.stop, dtype=np.int32)
+    return Block([ArrowCells(column) for column in table.columns], numbers, widths)
 
 
-def _width(line: bytes, separator: str) -> int:
-    return len(next(csv.reader([line.decode()], delimiter=separator)))
+def _fields(line: bytes, separator: str) -> list[str]:
+    return next(csv.reader([line.decode()], delimiter=separator))
 
 
-def _parsed(text: memoryview, separator: str, width: int) -> Any:
-    names = [str(column) for column in range(width)]
+def _parsed(text: memoryview, separator: str, first: list[str]) -> Any:
+    # Dates and names repeat, so they take a third of the memory if coded as they are read.
+    coded = pa.dictionary(pa.int32(), pa.string())
+    types = {
+        str(at): pa.string() if is_missing(cell) or written_number(cell) else coded
+        for at, cell in enumerate(first)
+    }
     return pyarrow.csv.read_csv(
         pa.BufferReader(pa.py_buffer(text)),
-        pyarrow.csv.ReadOptions(column_names=names, block_size=_BLOCK_BYTES),
+        pyarrow.csv.ReadOptions(column_names=list(types), block_size=_BLOCK_BYTES),
         pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
         pyarrow.csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.string()),
-            null_values=[""],
-            strings_can_be_null=True,
-            check_utf8=False,
+            column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False
         ),
     )

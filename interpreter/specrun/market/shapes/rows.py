@@ -83,12 +83,11 @@ def one_row_each(table: Table, date: str, key: str | None, monthly: bool) -> Tab
     if monthly:
         firsts = table.array(date).astype("datetime64[M]").astype("datetime64[D]")
         table = replace(table, columns={**table.columns, date: firsts})
-    slots = table.array(date).view(np.int64)
-    if key:
-        slots = slots * len(table.labels(key).names)
-        slots += table.labels(key).codes
-    if (slots[1:] > slots[:-1]).all():
+    days = table.array(date).view(np.int64)
+    codes = table.labels(key).codes if key else np.zeros(len(table), np.int32)
+    if ((days[1:] > days[:-1]) | ((days[1:] == days[:-1]) & (codes[1:] > codes[:-1]))).all():
         return table
+    slots = days * (int(codes.max()) + 1) + codes
     order = np.argsort(slots, kind="stable")
     table, slots = take(table, order), slots[order]
     is_first = np.concatenate([[True], slots[1:] != slots[:-1]])
