@@ -1,6 +1,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -58,6 +59,17 @@ def test_tickers_that_a_spreadsheet_has_typed(workbook):
     )
     with pytest.raises(DataError, match="may have converted a name"):
         read_table(workbook(S=[["security", "start"], [DAY, DAY]]), MEMBERS)
+
+
+def test_a_stray_cell_far_from_the_data(workbook):
+    book = openpyxl.load_workbook(workbook(S=sheet(1)))
+    book["S"]["XFD2000"].number_format = "0.00"
+    book.save("formatted.xlsx")
+    assert values(read_table("formatted.xlsx", PRICE)) == [1]
+    book["S"]["XFD2000"] = "x"
+    book.save("filled.xlsx")
+    with pytest.raises(DataError, match="remove the stray cells"):
+        read_table("filled.xlsx", PRICE)
 
 
 FRAMES = {

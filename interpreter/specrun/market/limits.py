@@ -12,6 +12,7 @@ MAX_SHEET_CELLS = 100_000_000
 # Market data packs to a tenth or so. Small archives may do better by chance, and cost nothing.
 _MAX_PACKING = 200
 _ALWAYS_UNPACKED = 64 * 10**6
+_ALWAYS_PADDED = 10**7  # cells
 
 
 def check_size(file: str, size: int) -> None:
@@ -22,6 +23,15 @@ def check_size(file: str, size: int) -> None:
 def check_count(file: str, count: int, limit: int, things: str) -> None:
     if count > limit:
         raise DataError(f"{file}: more than the limit of {limit:,} {things}; split the file")
+
+
+def check_cells(file: str, cells: int, empty: int) -> None:
+    """One stray cell far from the data makes a small file a huge table."""
+    if empty > max(_ALWAYS_PADDED, _MAX_PACKING * (cells - empty)):
+        raise DataError(
+            f"{file}: has over {_MAX_PACKING} empty cells for each filled one, which is over the "
+            "limit; remove the stray cells far to the right of the data or below it"
+        )
 
 
 def check_unpacked(file: str, packed: int, unpacked: int) -> None:

@@ -82,12 +82,15 @@ def block_of(file: str, rows: Sequence[Row], lines: NDArray[np.int32], start: in
     widest = int(widths.max(initial=0))
     limits.check_count(file, widest, limits.MAX_COLUMNS, "columns")
     padding = widest * len(rows) - int(widths.sum())
-    limits.check_count(file, padding, limits.MAX_SHEET_CELLS, "empty cells")
+    limits.check_cells(file, widest * len(rows), padding)
     columns = [ListedCells(cells) for cells in zip_longest(*rows, fillvalue="")]
     return Block(columns, lines[start:], widths)
 
 
 def grid_of(origin: Origin, rows: Sequence[Row], epoch: date) -> Grid:
+    # A cell that is only formatted can stretch a sheet to its last row.
+    last = next((at for at in reversed(range(len(rows))) if set(rows[at]) - {""}), -1)
+    rows = rows[: last + 1]
     lines = np.arange(1, len(rows) + 1, dtype=np.int32)
     head = rows[:HEAD_ROWS]
     block_from = partial(block_of, origin.file, rows, lines)

@@ -83,10 +83,14 @@ def _may_lack_values(data: bytes) -> bool:
 
 
 def _xlsx_rows(file: str, sheet: Any) -> Iterator[Any]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
     sheet.reset_dimensions()  # exporters state them wrongly, which would hide rows
-    cells = 0
+    cells = empty = 0
     for number, row in enumerate(sheet.iter_rows(), 1):
         cells += len(row)
+        empty += sum(cell is EMPTY_CELL for cell in row)
+        limits.check_cells(file, cells, empty)
         limits.check_count(file, cells, limits.MAX_SHEET_CELLS, "cells in a sheet")
         limits.check_count(file, number, _MAX_SHEET_ROWS, "rows in a sheet")
         yield row

@@ -21,7 +21,7 @@ def layout_from(grid: Grid, start: int, header: Sequence[Row] | None = None) -> 
     block = grid.block_from(start)
     above = grid.head[:start]
     rows = [[text_of(cell) for cell in row] for row in (above if header is None else header)]
-    rows = [row for row in rows if any(row) and not row[0].lower().startswith(("sep=", "```"))]
+    rows = [row for row in rows if any(row)]
     # Spaces split a title into words, which stand above no column in particular.
     rows = rows[-1:] if grid.separator == " " else rows
     rows = _rows_of_headings(rows) if header is None else rows
@@ -41,6 +41,7 @@ def _filled(row: Sequence[str]) -> int:
 
 def _rows_of_headings(rows: list[list[str]]) -> list[list[str]]:
     """Without lone titles in the first column, which say nothing of that column."""
+    rows = [row for row in rows if row[0].lower() != "sep="]
     return [row for row in rows if _filled(row) > 1 or not row[0] or keys_of(row[0]) & DATES]
 
 
