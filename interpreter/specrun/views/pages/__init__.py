@@ -1,0 +1,1 @@
+"""What the HTML pages share: their frame, their style and their charts."""
