@@ -19,3 +19,14 @@ formulas:
     start: base_date
     first: base_value
     then: level[t-1] * (NDXPRIVB / NDXPRIVB[t-1] - decrement * days(t-1, t) / 365)
+
+examples:
+  a weekend costs three days of decrement:
+    formula: level
+    date: 2024-01-08
+    given:
+      decrement: 3.65%
+      level[t-1]: 1000
+      NDXPRIVB: 2020
+      NDXPRIVB[t-1]: 2000
+    expect: 1009.7

@@ -13,9 +13,8 @@ from specrun.engine import Data, Result, calculate, requests_of
 from specrun.engine.requests import request_of
 from specrun.errors import DataError, SpecrunError, did_you_mean, nearest
 from specrun.formula.dates import from_date
-from specrun.graph import Plan, build_plan, lay_out
+from specrun.graph import Plan, lay_out, plan_file
 from specrun.market import Market, ReadOptions, Request, load_market
-from specrun.spec import load_spec
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def plan_of(
             raise SpecrunError(
                 f"the limit on missing values must be a whole number from 0 to 100,000, not {gap}"
             )
-    plan = build_plan(load_spec(spec), settings, gaps)
+    plan = plan_file(spec, settings, gaps)
     _refuse_unknown_inputs(plan, gaps)
     return plan
 

@@ -52,7 +52,7 @@ def open_days(name: str, first_year: int, last_year: int) -> Dates:
     if name in _NEW_YORK:
         from holidays.financial.ny_stock_exchange import NewYorkStockExchange
 
-        closed = NewYorkStockExchange(years=range(first, last + 1))
+        closed = NewYorkStockExchange(years=range(first, last + 1))  # type: ignore[no-untyped-call]
         days = days[~np.isin(days, np.array(list(closed), dtype="datetime64[D]"))]
         if name == "us_bonds":
             days = days[~np.isin(days, _bank_only_holidays(first_year, last_year))]

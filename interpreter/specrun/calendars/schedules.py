@@ -64,8 +64,8 @@ class Schedule:
 
     def _calendar_dates(self, days: Dates) -> Dates:
         if self.dates:
-            dates = np.array(self.dates, dtype="datetime64[D]")
-            return dates[(dates >= days[0]) & (dates <= days[-1])]
+            dates: Dates = np.array(self.dates, dtype="datetime64[D]")
+            return dates.compress((dates >= days[0]) & (dates <= days[-1]))
         dates = np.arange(days[0], days[-1] + 1)
         dates = dates[(dates.astype(int) + 3) % 7 == WEEKDAYS.index(self.weekday)]
         months = dates.astype("datetime64[M]")
@@ -73,7 +73,7 @@ class Schedule:
             dates = dates[(dates - months).astype(int) // 7 == self.nth - 1]
         elif self.nth < 0:
             dates = dates[(dates + 7).astype("datetime64[M]") != months]
-        return dates[self._in_months(dates)]
+        return dates.compress(self._in_months(dates))
 
     def _rolled(self, dates: Dates, days: Dates) -> NDArray[np.intp]:
         if self.roll == "skip":

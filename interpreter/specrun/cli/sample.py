@@ -15,14 +15,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from specrun.api.job import Sources, plan_of, prepare
-    from specrun.market import VALUE
+    from specrun.market import VALUE, Table
     from specrun.record.columnar import write_columns
 
     if args.folder.exists() and any(args.folder.iterdir()):
         raise SpecrunError(
             f"{args.folder} is not empty, and sample files could be taken for real ones there"
         )
-    pending, tables = [prepare(plan_of(args.spec), Sources()).data], {}
+    pending = [prepare(plan_of(args.spec), Sources()).data]
+    tables: dict[str, Table] = {}
     for data in pending:
         tables.update(data.market.tables)
         pending += data.underlying.values()

@@ -49,7 +49,8 @@ def _event_dates(plan: Plan, market: Market, name: str) -> Dates:
         return dates
     keys = table.labels(input.key_column)
     own = {element.casefold() for element in dimension.elements}
-    return dates[np.array([key.casefold() in own for key in keys.names], dtype=bool)[keys.codes]]
+    is_own = np.array([key.casefold() in own for key in keys.names], dtype=bool)
+    return dates.compress(is_own[keys.codes])
 
 
 def refuse_long_closures(plan: Plan, days: Dates) -> None:

@@ -128,7 +128,7 @@ class Lowering(ABC):
         if isinstance(node, Defined):
             return self.is_there(node.args[0], self._day(node.args[0]))
         if isinstance(node, Seek):
-            return self.nearest(*node.tag, self._past(node.args[0], node.tag[0]))
+            return self.nearest(node.tag[0], node.tag[1], self._past(node.args[0], node.tag[0]))
         if isinstance(node, Cases):
             return self.out.short(self._cases(node, checked))
         if isinstance(node, Logic):
@@ -237,28 +237,24 @@ class Lowering(ABC):
             return block, self.value(node, checked)
 
     def _cases(self, node: Node, checked: bool) -> str:
-        branches = []
+        branches: list[tuple[Block, str, Block, str]] = []  # a test and a value, after their lines
         otherwise = node.args[-1]
-        for condition, value in zip(node.args[:-1:2], node.args[1::2], strict=True):
-            test = self._aside(condition, False)
-            if test[1] == "True":
-                otherwise = value
+        for condition, branch in zip(node.args[:-1:2], node.args[1::2], strict=True):
+            test_lines, test = self._aside(condition, False)
+            if test == "True":
+                otherwise = branch
                 break
-            if test[1] != "False":
-                branches.append((*test, *self._aside(value, checked)))
+            if test != "False":
+                branches.append((test_lines, test, *self._aside(branch, checked)))
         if not branches:
             return self.value(otherwise, checked)
         final_lines, final = self._aside(otherwise, checked)
         out = self.out
         out.block += branches[0][0]
-        needs_lines = final_lines or any(
-            lines for b in branches for lines in (b[0] * (b is not branches[0]), b[2])
-        )
-        if not needs_lines and len(branches) < 10:
+        blocks = [final_lines, *(b[0] for b in branches[1:]), *(b[2] for b in branches)]
+        if not any(blocks) and len(branches) < 10:
             return (
-                "("
-                + "".join(f"{value} if {test} else " for _, test, _, value in branches)
-                + f"{final})"
+                f"({''.join(f'{value} if {test} else ' for _, test, _, value in branches)}{final})"
             )
         result, pending = out.fresh(), out.fresh()
         if len(branches) == 1:

@@ -165,7 +165,9 @@ class Result:
                     aligned.column.between(first, max(first, int(self._months(series)[-1])))
                 )
                 found[key] = (
-                    [show_month(month) for month in np.flatnonzero(gaps) + first] if first else []
+                    [show_month(int(month)) for month in np.flatnonzero(gaps) + first]
+                    if first
+                    else []
                 )
         return self._with_underlying(found, "carried")
 

@@ -192,7 +192,7 @@ class Walker:
             read.value = self._look(read)
             return read.value is not EMPTY
         if isinstance(node, Seek):
-            return self._seek(step, *node.tag, self._part(step, node.args[0]))
+            return self._seek(step, node.tag[0], node.tag[1], self._part(step, node.args[0]))
         if isinstance(node, Element):
             return self.frame.elements[node.tag[0]].index(node.tag[1])
         if isinstance(node, Fallback):

@@ -35,7 +35,7 @@ def parse_head(key: Scalar) -> tuple[str, list[Node]]:
     if first.kind != "name":
         hint = "a name starts with a letter, and holds letters, digits and _"
         raise refuse(Span.whole(key), f"'{key}' cannot be a name", hint)
-    slots = []
+    slots: list[Node] = []
     if parser.next.kind in ("[", "("):
         closing = "]" if parser.take().kind == "[" else ")"
         while parser.next.kind != closing and (not slots or parser.accept(",")):

@@ -59,7 +59,7 @@ def refuse(span: Span, message: str, hint: str = "") -> SpecError:
 
 def tokenize(span: Span) -> list[Token]:
     source, position, end = span
-    tokens = []
+    tokens: list[Token] = []
     while position < end:
         match = _TOKEN.match(source, position, end)
         if match is None:

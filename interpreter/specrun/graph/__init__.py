@@ -1,6 +1,6 @@
 """A spec's trees into a plan that needs no data: checked, ordered, and laid out on a calendar."""
 
-from specrun.graph.build import build_plan
+from specrun.graph.build import build_plan, plan_file
 from specrun.graph.plan import Cell, Dimension, Field, Input, Parameter, Plan, Series
 from specrun.graph.timeline import Timeline, lay_out
 
@@ -15,4 +15,5 @@ __all__ = [
     "Timeline",
     "build_plan",
     "lay_out",
+    "plan_file",
 ]

@@ -2,31 +2,62 @@
 
 from __future__ import annotations
 
+import os
+import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
-from specrun.errors import SpecError, SpecrunError, did_you_mean
+from specrun.calendars import is_calendar
+from specrun.errors import Problem, SpecError, SpecrunError, did_you_mean
 from specrun.formula.base import Node, Span, Type
 from specrun.formula.tree import Const
 from specrun.graph.calls import function_parts
 from specrun.graph.cells import resolve_cells
+from specrun.graph.examples import resolve_examples
 from specrun.graph.names import Names
 from specrun.graph.order import order_cells
 from specrun.graph.outputs import Outputs
-from specrun.graph.plan import BASE_DATE, LEVEL, Cell, Plan, Series
+from specrun.graph.plan import BASE_DATE, LEVEL, Cell, Example, Plan, Series
 from specrun.graph.reach import Reach
 from specrun.graph.resolver import Resolver, TooLarge
 from specrun.graph.scope import unknown
-from specrun.graph.usage import unused
+from specrun.graph.timeline import lay_out
+from specrun.graph.usage import unused, used_names
 from specrun.graph.work import MAX_WORK, limit_work, written_width
-from specrun.spec import Spec
+from specrun.spec import Spec, load_spec, salvage_spec
 
 # Trees are walked by recursion, a few frames for each of their levels.
 _RECURSION_LIMIT = 12_000
 
 
+def plan_file(
+    reference: str | os.PathLike[str],
+    settings: Mapping[str, str] | None = None,
+    gaps: Mapping[str, int] | None = None,
+    with_examples: bool = False,
+) -> Plan:
+    """Load and plan a spec. If parts of it break the schema, the rest is still checked."""
+    try:
+        spec = load_spec(reference)
+    except SpecError as error:
+        raise SpecError(*error.problems, *_further_problems(reference)) from None
+    return build_plan(spec, settings, gaps, with_examples)
+
+
+def _further_problems(reference: str | os.PathLike[str]) -> list[Problem]:
+    left_out: set[str] = set()
+    try:
+        build_plan(salvage_spec(reference, left_out))
+    except SpecError as error:
+        return [p for p in error.problems if left_out.isdisjoint(re.findall(r"\w+", p.message))]
+    return []
+
+
 def build_plan(
-    spec: Spec, settings: Mapping[str, str] | None = None, gaps: Mapping[str, int] | None = None
+    spec: Spec,
+    settings: Mapping[str, str] | None = None,
+    gaps: Mapping[str, int] | None = None,
+    with_examples: bool = False,
 ) -> Plan:
     """Check a spec and order its formulas. All its mistakes are raised together.
 
@@ -34,18 +65,15 @@ def build_plan(
     a spec. `gaps` raises the limit on missing values for an input, or under "" for all daily ones.
     """
     sys.setrecursionlimit(max(sys.getrecursionlimit(), _RECURSION_LIMIT))
-    settings, gaps = dict(settings or {}), dict(gaps or {})
     try:
-        return _build(spec, settings, gaps)
+        return _build(spec, dict(settings or {}), dict(gaps or {}), with_examples)
     except TooLarge as error:
         raise SpecError(error.problem) from None
 
 
-def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int]) -> Plan:
+def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int], with_examples: bool) -> Plan:
     names = Names(spec, gaps)
-    own = {
-        name: text for name, text in settings.items() if name.split(".")[0] not in spec.underlying
-    }
+    own = {n: text for n, text in settings.items() if n.split(".")[0] not in spec.underlying}
     resolver = Resolver(names, own)
     parameters = {name: resolver.parameters.get(name) for name in names.parameters}
     cells = {cell.key: cell for cell in resolve_cells(resolver)}
@@ -54,89 +82,88 @@ def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int]) -> Plan:
     published, charts = outputs.published(), outputs.charts()
     tables = tuple(outputs.table(entry) for entry in spec.tables.values())
     base_date = _base_date(resolver, cells)
+    examples = resolve_examples(resolver) if with_examples else ()
     reach = Reach(parameters)
-    readings = {
-        key: [r for tree in cell.trees for r in reach.readings(tree)] for key, cell in cells.items()
-    }
+    readings = {k: [r for t in cell.trees for r in reach.readings(t)] for k, cell in cells.items()}
     order = order_cells(cells, resolver.given, readings)
     _refuse_looking_ahead(names)
     problems = [*names.problems, *resolver.problems, *order.problems]
-    used = _used(resolver)
+    used = used_names(names, resolver.used)
     # After a mistake, what the broken formula would have read looks unused.
-    findings = [] if problems else list(unused(names, used))
+    findings = list(unused(names, used, only_slips=bool(problems)))
     problems += [finding for finding in findings if finding.severity == "error"]
-    if problems:
-        raise SpecError(*problems)
     limit_work(cells, lambda cell: 1, written_width, MAX_WORK)
 
     inputs = {name: input for name, input in names.inputs.items() if name in used}
     read = {r.key for found in readings.values() for r in found}
-    unread = tuple(key for key in cells if key not in read)
-    read.update(*charts.values(), published, *(table.columns.values() for table in tables))
-    read.update(table.when for table in tables)
-    read.update(
-        r.key
-        for cell in cells.values()
-        for part in cell.message
-        if isinstance(part, Node)
-        for r in reach.readings(part)
-    )
+    wanted = {*read, *published, *(key for keys in charts.values() for key in keys)}
+    wanted.update(key for table in tables for key in (*table.columns.values(), table.when))
+    wanted.update(r.key for tree in _side_trees(cells, examples) for r in reach.readings(tree))
     series: dict[str, Series] = {
-        key: given
-        for key, given in resolver.given.items()
-        if key in read or given.role == "schedule"
+        key: given for key, given in resolver.given.items() if key in wanted or not given.input
     }
-    series |= {key: cells[key] for key in order.evaluation}
-    trees = [
-        part
-        for cell in cells.values()
-        for part in (cell.tree, *cell.message)
-        if isinstance(part, Node)
-    ]
-    texts = [
-        n.tag for tree in trees for n in tree.walk() if isinstance(n, Const) and n.type is Type.TEXT
-    ]
-    texts += [
-        parameter.value for parameter in parameters.values() if isinstance(parameter.value, str)
-    ]
-    return Plan(
+    trees = [*(cell.tree for cell in cells.values()), *_side_trees(cells, examples)]
+    texts = [n.tag for t in trees for n in t.walk() if isinstance(n, Const) and n.type is Type.TEXT]
+    texts += [p.value for p in parameters.values() if isinstance(p.value, str)]
+    plan = Plan(
         spec=spec,
         settings=settings,
         gaps=gaps,
         calendar=names.calendar,
         base_date=base_date,
         parameters=parameters,
-        dimensions={
-            name: d for name, d in names.dimensions.items() if not d.source or d.source in inputs
-        },
+        dimensions={n: d for n, d in names.dimensions.items() if d.source in ("", *inputs)},
         inputs=inputs,
         schedules=names.schedules,
-        series=series,
+        series=series | {key: cells[key] for key in order.evaluation},
         unstarted=tuple(order.unstarted),
-        unread=unread,
+        unread=tuple(key for key in cells if key not in read),
         published=published,
         tables=tables,
         charts=charts,
+        examples=examples,
         labels=tuple(dict.fromkeys(map(str, texts))),
         shaping=frozenset(resolver.shaping),
         warnings=tuple(findings),
         underlying={
             name: build_plan(inner, _settings_of(name, settings), gaps)
             for name, inner in spec.underlying.items()
-            if name in inputs
+            if name in inputs and not problems
         },
     )
+    if problems:
+        raise SpecError(*problems, *([] if order.has_cycles else _problems_on_days(plan)))
+    return plan
+
+
+def _side_trees(cells: Mapping[str, Cell], examples: tuple[Example, ...]) -> Iterator[Node]:
+    """The trees that no run evaluates day by day."""
+    yield from (part for cell in cells.values() for part in cell.message if isinstance(part, Node))
+    for example in examples:
+        yield from (example.expected, *(node for pair in example.given for node in pair))
+
+
+def _problems_on_days(plan: Plan) -> tuple[Problem, ...]:
+    """What only the calendar shows, if enough of a faulty spec is left to lay out."""
+    dates = [plan.base_date, *(table.start for table in plan.tables)]
+    dates += [date for cell in plan.cells.values() for date in (cell.start, cell.end)]
+    nodes = [node for date in dates if date is not None for node in date.walk()]
+    is_whole = LEVEL in plan.cells and plan.base_date.type is Type.DATE
+    if not is_whole or any(node.type is Type.ANY for node in nodes):
+        return ()
+    try:
+        if all(map(is_calendar, plan.calendar.names)):
+            lay_out(plan)
+    except SpecError as error:
+        return error.problems
+    return ()
 
 
 def _settings_of(input: str, settings: Mapping[str, str]) -> dict[str, str]:
     if input in settings:
         raise SpecrunError(f"cannot set '{input}': it is a spec; write {input}.parameter=VALUE")
     prefix = f"{input}."
-    return {
-        name.removeprefix(prefix): text
-        for name, text in settings.items()
-        if name.startswith(prefix)
-    }
+    return {n.removeprefix(prefix): text for n, text in settings.items() if n.startswith(prefix)}
 
 
 def _check_functions(resolver: Resolver) -> None:
@@ -156,32 +183,18 @@ def _base_date(resolver: Resolver, cells: Mapping[str, Cell]) -> Node:
         if tree.type not in (Type.DATE, Type.ANY):
             names.complain(tree.span.source, "base_date must be a date", "write it as 2024-01-31")
         return tree
-    if level is not None and level.start is None and not names.problems and not resolver.problems:
+    if level is not None and level.start is not None:
+        return level.start
+    if level is not None and not names.problems and not resolver.problems:
         near = did_you_mean(BASE_DATE, names.parameters)
         hint = near if near.startswith("did") else "add a parameter such as 'base_date: 2024-01-31'"
         names.complain(level.entry.key, "the index has no base date", hint)
-    if level is None or level.start is None:
-        return unknown(Span.whole(names.spec.live.key))
-    return level.start
+    return unknown(Span.whole(names.spec.live.key))
 
 
 def _refuse_looking_ahead(names: Names) -> None:
     for name, schedule in names.schedules.items():
         if schedule.looks_ahead and names.calendar.comes_from_data:
-            hint = (
-                "this calendar comes from data; count from the start of a period, and roll forward"
-            )
+            hint = "this calendar comes from data; count from a period's start, and roll forward"
             message = f"'{name}' would need Index Days that are not known yet"
             names.complain(names.spec.schedules[name].key, message, hint)
-
-
-def _used(resolver: Resolver) -> set[str]:
-    """What formulas use, and what those things need in turn."""
-    names, used = resolver.names, set(resolver.used)
-    used.update(names.calendar.with_values, names.calendar.without_events)
-    used.update(entry.text("from") for entry in names.spec.schedules.values())
-    used.update(f"dimensions.{i.dimension}" for name, i in names.inputs.items() if name in used)
-    for dimension in reversed(list(names.dimensions.values())):
-        if f"dimensions.{dimension.name}" in used:
-            used.update([dimension.source, f"dimensions.{dimension.entry.text('of')}"])
-    return used

@@ -40,7 +40,7 @@ def resolve_cells(r: Resolver) -> list[Cell]:
         queued.remove(formula.name)
         r.problems, r.assumed = [], set()
         cells = [_cell(r, formula, elements, part) for elements, part in formula.parts.items()]
-        types = [cell.type for cell in cells if cell.type is not Type.ANY] or [Type.ANY]
+        types: list[Type] = [cell.type for cell in cells if cell.type is not Type.ANY] or [Type.ANY]
         if other := next((cell for cell in cells if cell.type not in (types[0], Type.ANY)), None):
             message = f"{other.key} is {other.type.value}, but another element is {types[0].value}"
             r.problems.append(Problem(other.entry.key.place(), message))
@@ -78,7 +78,8 @@ def _cell(r: Resolver, formula: Formula, elements: tuple[str, ...], part: Part) 
     def field(name: str, scope: Scope, type: Type) -> Node | None:
         return r.resolve(r.parsed(entry[name]), scope, type) if name in entry else None
 
-    start, every, message = field("start", fixed, Type.DATE), None, ()
+    start, every = field("start", fixed, Type.DATE), None
+    message: tuple[str | Node, ...] = ()
     try:
         if "every" in entry:
             key = event(r, r.parsed(entry["every"]), replace(fixed, today=now))

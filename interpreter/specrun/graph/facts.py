@@ -74,6 +74,8 @@ class Facts:
         return known[1]
 
     def _find_variables(self, node: Node) -> frozenset[Variable] | None:
+        if node.type is Type.ANY:  # what is left of a mistake
+            return None
         if isinstance(node, Const | FirstDate):
             return _NOTHING
         if isinstance(node, Param):

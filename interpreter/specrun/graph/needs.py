@@ -124,7 +124,7 @@ class _Analysis:
     def _uses(self, cell: Cell, first: int, last: int) -> tuple[list[Use], int]:
         days = np.arange(first, last + 1, dtype=float)
         at = Visits({TODAY: days}, np.ones(len(days), dtype=bool))
-        uses = []
+        uses: list[Use] = []
         if cell.every is not None:
             uses += self.tracer.uses(cell.every, at)
             at = self.tracer.split(cell.every, at)[0]
@@ -221,7 +221,7 @@ class _Analysis:
     def _refuse_unknown_days(self, cell: Cell, first: int, last: int) -> None:
         for node in cell.tree.walk():
             is_day = isinstance(node, Call | Seek) and node.type is Type.DAY
-            if is_day and self.facts.depends_on(node) == {TODAY}:
+            if is_day and self.facts.depends_on(node) == frozenset([TODAY]):
                 days = self.facts.every_day[TODAY][first : last + 1]
                 if (self.facts.value(node, {TODAY: days}) > days).any():
                     hint = "this calendar comes from data, so later Index Days are not known"

@@ -23,6 +23,7 @@ class Order:
     evaluation: list[str]
     unstarted: list[str]
     problems: list[Problem]
+    has_cycles: bool
 
 
 def order_cells(
@@ -34,6 +35,7 @@ def order_cells(
         for reading in found
         if 0 < reading.latest < math.inf and not known_ahead(given.get(reading.key))
     ]
+    futures = len(problems)
     between = {key: [r for r in found if r.key in cells] for key, found in readings.items()}
     maybe_today = {key: [r.key for r in found if r.latest > -1] for key, found in between.items()}
     group = {
@@ -72,7 +74,12 @@ def order_cells(
             message = f"'{path[0]}' is a recurrence with no start: {_shown(path)}"
             hint = "add 'start:', with 'first:' and 'then:' or cases for the first days"
             problems.append(Problem(cells[path[0]].entry.key.place(), message, hint))
-    return Order(_checks_early(_flat(evaluation), cells, today_keys), _flat(unstarted), problems)
+    return Order(
+        _checks_early(_flat(evaluation), cells, today_keys),
+        _flat(unstarted),
+        problems,
+        len(problems) > futures,
+    )
 
 
 def known_ahead(series: Series | None) -> bool:

@@ -158,6 +158,16 @@ class OutputTable:
 
 
 @dataclass(frozen=True)
+class Example:
+    entry: Entry
+    formula: Node  # a Read
+    date: int | None
+    settings: Mapping[str, str]
+    given: tuple[tuple[Node, Node], ...]  # each a Read and its value
+    expected: Node
+
+
+@dataclass(frozen=True)
 class Plan:
     spec: Spec
     settings: Mapping[str, str]  # what was set from outside, as text
@@ -174,6 +184,7 @@ class Plan:
     published: tuple[str, ...]  # the level first
     tables: tuple[OutputTable, ...]
     charts: Mapping[str, tuple[str, ...]]
+    examples: tuple[Example, ...]  # empty unless they were asked for
     labels: tuple[str, ...]  # the spec's texts, which are held as their positions here
     shaping: frozenset[str]  # the parameters whose values gave the trees their shape
     warnings: tuple[Problem, ...]

@@ -107,6 +107,8 @@ def convert(node: Node, wanted: Type) -> Node:
         if isinstance(inner, Call) and inner.tag == "date_of":
             return inner.args[0]
         return call("day_of", node, span=node.span)
+    if node.type in DATES and wanted is Type.MONTH:
+        return call("month_of", plain(node), span=node.span)
     if (value := plain(node)).type is wanted:
         return value
     if isinstance(listed := unopened(node).tag, Listed) and wanted is Type.TEXT:

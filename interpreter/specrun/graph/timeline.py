@@ -76,6 +76,7 @@ def lay_out(
     if first_dates is None:
         first_dates = dict.fromkeys(plan.inputs, _GUESSED_FIRST_DATE)
     anchors = list(_anchors(plan, first_dates))
+    anchors += [example.date for example in plan.examples if example.date]
     if through is None:
         through = max(*anchors, *_written_dates(plan)) + 365
         days_of = days_of or _without_data(plan, anchors)
@@ -125,7 +126,7 @@ def _anchors(plan: Plan, first_dates: Mapping[str, int]) -> Iterator[int]:
     for tree in dict.fromkeys(_fixed_dates(plan)):
         for node in tree.walk():
             if node.type is Type.DATE and isinstance(node, Const | Param | FirstDate):
-                date = node.tag if isinstance(node, Const) else first_dates.get(node.tag)
+                date: Any = node.tag if isinstance(node, Const) else first_dates.get(node.tag)
                 if isinstance(node, Param):
                     node, date = plan.parameters[node.tag].tree, plan.parameters[node.tag].value
                 if not EARLIEST_YEAR <= to_date(date).year <= LATEST_YEAR:
@@ -161,7 +162,9 @@ def _on_days(facts: Facts) -> Timeline:
     starts = {
         key: position(cell.start) for key, cell in plan.cells.items() if cell.start is not None
     }
-    outputs = {key: base for keys in (plan.published, *plan.charts.values()) for key in keys}
+    # A chart shows a formula where it is calculated anyway, and never asks for more history.
+    charted = [key for keys in plan.charts.values() for key in keys if key not in plan.cells]
+    outputs = dict.fromkeys([*plan.published, *charted], base)
     for table in plan.tables:
         first = base if table.start is None else position(table.start)
         for key in filter(None, (*table.columns.values(), table.when)):

@@ -9,7 +9,18 @@ from specrun.graph.names import Names
 from specrun.spec import Entry, Spec
 
 
-def unused(names: Names, used: set[str]) -> Iterator[Problem]:
+def used_names(names: Names, by_formulas: set[str]) -> set[str]:
+    """What formulas use, and what those things need in turn."""
+    used = {*by_formulas, *names.calendar.with_values, *names.calendar.without_events}
+    used.update(entry.text("from") for entry in names.spec.schedules.values())
+    used.update([f"dimensions.{i.dimension}" for name, i in names.inputs.items() if name in used])
+    for dimension in reversed(list(names.dimensions.values())):
+        if f"dimensions.{dimension.name}" in used:
+            used.update([dimension.source, f"dimensions.{dimension.entry.text('of')}"])
+    return used
+
+
+def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
     spec = names.spec
     generation = len(spec.files) - 1
     declared = [(role, name, entry) for name, (role, entry) in names.owners.items()]
@@ -21,6 +32,8 @@ def unused(names: Names, used: set[str]) -> Iterator[Problem]:
         if meant := _meant(spec, entry, role):
             message = f"the extended spec has no {role} '{entry.name}', and nothing here uses it"
             yield Problem(entry.key.place(), message, f"did you mean '{meant}'?")
+        elif only_slips:
+            continue
         elif role == "parameter" and entry.generation > 0 and not _inherited(spec, entry):
             message = f"the extended spec has no parameter '{entry.name}', and nothing here uses it"
             yield Problem(entry.key.place(), message, "`specrun check` lists a spec's parameters")

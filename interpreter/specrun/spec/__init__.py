@@ -2,7 +2,7 @@
 
 from specrun.spec.document import Fields, Scalar
 from specrun.spec.files import SpecFile, bundled_specs, schema_path
-from specrun.spec.load import load_spec, spec_from_record, spec_to_record
+from specrun.spec.load import load_spec, salvage_spec, spec_from_record, spec_to_record
 from specrun.spec.model import Entry, Spec
 
 __all__ = [
@@ -13,6 +13,7 @@ __all__ = [
     "SpecFile",
     "bundled_specs",
     "load_spec",
+    "salvage_spec",
     "schema_path",
     "spec_from_record",
     "spec_to_record",

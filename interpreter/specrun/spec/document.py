@@ -109,7 +109,7 @@ class _Builder:
         self.problems: list[Problem] = []
 
     def build(self) -> Any:
-        documents = []
+        documents: list[Any] = []
         for event in self.events:
             if isinstance(event, yaml.DocumentStartEvent):
                 if documents:

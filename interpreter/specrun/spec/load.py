@@ -3,39 +3,49 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from specrun.errors import Problem, SpecError, SpecrunError, did_you_mean
-from specrun.spec.document import Scalar, parse_document
+from specrun.spec.document import Fields, Scalar, parse_document
 from specrun.spec.files import SUFFIXES, SpecFile, bundled_specs, find_spec, read_spec_file
 from specrun.spec.merge import merge
 from specrun.spec.model import Spec
-from specrun.spec.validate import validate
+from specrun.spec.validate import salvage, validate
 
 MAX_FILES = 50
 
 
 def load_spec(reference: str | os.PathLike[str]) -> Spec:
     """The spec at a path, or the bundled one of that name."""
+    return _Loader(validate).load(_path_of(reference), {})
+
+
+def salvage_spec(reference: str | os.PathLike[str], left_out: set[str]) -> Spec:
+    """A spec without the entries that break the schema, whose names are added to `left_out`."""
+    return _Loader(lambda document: salvage(document, left_out)).load(_path_of(reference), {})
+
+
+def _path_of(reference: str | os.PathLike[str]) -> Path:
     reference = os.fspath(reference)
     path = Path(reference) if os.path.isfile(reference) else find_spec(reference, Path())
     if path is None:
         hint = _hint(reference, Path()) or "`specrun list` shows the bundled specs"
         raise SpecrunError(f"'{reference}' is no spec file and no bundled spec: {hint}")
-    return _Loader().load(path, {})
+    return path
 
 
 class _Loader:
-    def __init__(self) -> None:
+    def __init__(self, validated: Callable[[Any], Fields]) -> None:
+        self.validated = validated
         self.opened = 0
 
     def load(self, path: Path, open_files: Mapping[Path, str]) -> Spec:
         file = read_spec_file(path)
         open_files = {**open_files, path.resolve(): file.name}
-        document = validate(parse_document(file))
+        document = self.validated(parse_document(file))
         parent = None
         if "extends" in document:
             parent = self._follow(document["extends"], path.parent, open_files)

@@ -60,6 +60,7 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None) -> Spec:
     symbol = str(document.get("symbol", from_file or "INDEX"))
     formulas = [part for part in (parent.formulas if parent else ()) if part.name not in removed]
     published = parent.publish if parent else ()
+    sections: dict[str, Any] = {section: merged(section) for section in _SECTIONS}
     return Spec(
         files=(*(parent.files if parent else ()), file),
         symbol=symbol,
@@ -75,7 +76,7 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None) -> Spec:
             for title, fields in document.get("examples", {}).items()
         },
         parent=parent,
-        **{section: merged(section) for section in _SECTIONS},
+        **sections,
     )
 
 

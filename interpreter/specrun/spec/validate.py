@@ -16,6 +16,15 @@ from specrun.spec.files import schema_path
 
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_NAMED_ENTRIES = (
+    "parameters",
+    "inputs",
+    "schedules",
+    "functions",
+    "formulas",
+    "checks",
+    "examples",
+)
 _TYPE_NAMES = {
     "object": "a mapping of names to values",
     "array": "a list",
@@ -54,6 +63,16 @@ def validate(document: Any) -> Fields:
         raise SpecError(*problems)
     assert isinstance(document, Fields)
     return document
+
+
+def salvage(document: Any, left_out: set[str]) -> Fields:
+    """The document without each named entry that breaks the schema."""
+    for error in list(_validator().iter_errors(as_data(document))):
+        section, name = [*error.absolute_path, None, None][:2]
+        if section in _NAMED_ENTRIES and name is not None:
+            document[section].pop(name, None)
+            left_out.update(re.findall(r"\w+", name)[:1])
+    return validate(document)
 
 
 def _problems(error: Any, document: Any) -> Iterator[Problem]:

@@ -1,0 +1,135 @@
+"""All that can be said about a spec without data."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from specrun.calendars import is_calendar
+from specrun.engine.examples import Outcome, run_examples
+from specrun.errors import Place, Problem, SpecError, SpecrunError, in_order
+from specrun.formula.base import Type
+from specrun.formula.tree import FirstDate
+from specrun.formula.values import show, show_month
+from specrun.graph import Input, Plan, Timeline, build_plan, lay_out, plan_file
+from specrun.graph.days import check_calendar_name
+
+
+@dataclass(frozen=True)
+class Findings:
+    reference: str
+    problems: tuple[Problem, ...]  # errors and warnings, but not the examples that fail
+    examples: tuple[Outcome, ...] = ()
+    facts: dict[str, Any] = field(default_factory=dict)  # of a sound spec
+
+    @property
+    def status(self) -> int:
+        if any(problem.severity == "error" for problem in self.problems):
+            return 2
+        return int(any(outcome.problem for outcome in self.examples))
+
+
+def check_spec(reference: str | os.PathLike[str]) -> Findings:
+    try:
+        plan = plan_file(reference, with_examples=True)
+        timeline = lay_out(plan)
+        _check_publishers(plan)
+        examples = run_examples(plan, timeline) if plan.examples else _inherited_examples(plan)
+        facts = _facts(plan, timeline)
+    except SpecError as error:
+        return Findings(str(reference), error.problems)
+    except SpecrunError as error:
+        return Findings(str(reference), (Problem(Place(str(reference)), str(error)),))
+    return Findings(str(reference), in_order(plan.warnings), tuple(examples), facts)
+
+
+def _check_publishers(plan: Plan) -> None:
+    """Here and not in planning, since knowing every exchange's name takes most of a second."""
+    problems: list[Problem] = []
+    for input in plan.inputs.values():
+        if input.publisher_calendar and not is_calendar(input.publisher_calendar):
+            name = input.entry["calendar"]
+            check_calendar_name(
+                name, lambda text, *words: problems.append(Problem(text.place(), *words))
+            )
+    if problems:
+        raise SpecError(*problems)
+
+
+def _inherited_examples(plan: Plan) -> list[Outcome]:
+    """A variant without examples has its parent's, under the parameters that they were made for."""
+    spec = plan.spec.parent
+    while spec is not None and not spec.examples:
+        spec = spec.parent
+    if spec is None:
+        return []
+    parent = build_plan(spec, with_examples=True)
+    return run_examples(parent, lay_out(parent))
+
+
+def _facts(plan: Plan, timeline: Timeline) -> dict[str, Any]:
+    return {
+        "symbol": plan.spec.symbol,
+        "name": plan.spec.name,
+        "formulas": len({cell.name for cell in plan.cells.values() if not cell.is_check}),
+        "base_date": None if _starts_by_data(plan) else timeline.show(timeline.base),
+        "calendar_from_data": plan.calendar.comes_from_data,
+        "inputs": list(_inputs(plan, timeline)),
+        "parameters": {
+            name: " ".join(parameter.entry.text("value").split())
+            if parameter.value is None
+            or parameter.type is not Type.NUMBER
+            or "%" in parameter.entry["value"]
+            else show(parameter.value, parameter.type)
+            for name, parameter in plan.parameters.items()
+        },
+    }
+
+
+def _starts_by_data(plan: Plan) -> bool:
+    return any(isinstance(node, FirstDate) for node in plan.base_date.walk())
+
+
+def _inputs(plan: Plan, timeline: Timeline) -> Iterator[dict[str, Any]]:
+    for name, input in plan.inputs.items():
+        if name in plan.underlying:
+            inner = plan.underlying[name]
+            for item in _inputs(inner, lay_out(inner)):
+                yield {**item, "through": item.get("through", name)}
+            continue
+        first = None if _starts_by_data(plan) else _first_needed(plan, timeline, input)
+        yield {
+            "name": name,
+            "kind": "monthly " * input.monthly + input.kind,
+            "unit": input.entry.text("unit") or None,
+            "optional": input.optional,
+            "needed_from": first,
+            "days_before_base": _lead(plan, timeline, input),
+            "about": input.about,
+        }
+
+
+def _wanted(plan: Plan, timeline: Timeline, input: Input) -> int | None:
+    wanted = timeline.needs.wanted
+    days = [
+        wanted[key]
+        for key, series in plan.series.items()
+        if series.input is input and key in wanted
+    ]
+    return min(days, default=None) if input.is_daily or input.monthly else None
+
+
+def _first_needed(plan: Plan, timeline: Timeline, input: Input) -> str | None:
+    first = _wanted(plan, timeline, input)
+    if first is None:
+        return None
+    return (
+        show_month(first) if input.monthly else timeline.show(min(first, len(timeline.dates) - 1))
+    )
+
+
+def _lead(plan: Plan, timeline: Timeline, input: Input) -> int | None:
+    first = _wanted(plan, timeline, input)
+    return None if first is None or input.monthly else timeline.base - first

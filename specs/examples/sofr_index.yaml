@@ -1,0 +1,36 @@
+# yaml-language-server: $schema=../../schema.json
+specrun: 1
+symbol: SOFR_INDEX
+name: SOFR compounded every business day
+about: The index that the New York Fed publishes beside its overnight rate.
+calendar:
+  with_values: [rate]
+
+parameters:
+  base_date: 2018-04-02
+  base_value: 1
+  basis: {value: 360, about: The days in a year of interest}
+
+inputs:
+  rate: {kind: rate, unit: percent, about: SOFR, aliases: [SOFR]}
+
+formulas:
+  unrounded_level:
+    about: Earns the earlier day's rate, as simple interest, for the calendar days until today.
+    start: base_date
+    first: base_value
+    then: unrounded_level[t-1] * (1 + rate[t-1] * days(t-1, t) / basis)
+
+  level:
+    about: The index as published. The next day builds on the unrounded one.
+    formula: unrounded_level
+    round: 8
+
+examples:
+  Friday's rate runs for three days:
+    formula: level
+    date: 2024-01-08
+    given:
+      unrounded_level[t-1]: 2
+      rate[t-1]: 3.6%
+    expect: 2.0006
