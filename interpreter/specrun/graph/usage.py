@@ -31,7 +31,8 @@ def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
             continue
         if meant := _meant(spec, entry, role):
             message = f"the extended spec has no {role} '{entry.name}', and nothing here uses it"
-            yield Problem(entry.key.place(), message, f"did you mean '{meant}'?")
+            hint = " If it is new, publish or chart it" * (role == "formula")
+            yield Problem(entry.key.place(), message, f"did you mean '{meant}'?{hint}")
         elif only_slips:
             continue
         elif role == "parameter" and entry.generation > 0 and not _inherited(spec, entry):
@@ -74,4 +75,6 @@ def _meant(spec: Spec, entry: Entry, role: str) -> str | None:
     known = _parent_names(spec, entry)
     if role == "formula":  # such as level_in_euros, which only builds on a name
         known = [name for name in known if abs(len(name) - len(entry.name)) <= 2]
-    return nearest(entry.name, known, 0.6 if role == "parameter" else 0.78)
+    swapped = (name for name in known if sorted(name) == sorted(entry.name))
+    cutoff = {"parameter": 0.6, "formula": 0.84}.get(role, 0.78)
+    return nearest(entry.name, known, cutoff) or next(swapped, None)
