@@ -24,7 +24,7 @@ class Operation:
     takes: tuple[Type, ...]
     gives: Type
     python: str  # {0} and {1} are the operands, and `dates` the run's Index Days
-    excel: str = ""  # empty for a fact of the calendar, or where a spreadsheet has no such function
+    excel: str = ""  # an Index Day is its row in Index.Days, the date column with its heading
     usage: str = ""  # empty unless a spec calls it by this name
     about: str = ""
     fails: str = ""  # why it can have no value
@@ -82,7 +82,7 @@ OPERATIONS: dict[str, Operation] = {
     "max": Operation((N, N), N, "({0} if {0} >= {1} else {1} if {1} > {0} else {0} + {1})", "MAX({0},{1})"),
     "abs": _function("abs(x)", "abs({0})", "ABS({0})", "x without its sign"),
     "sign": _function("sign(x)", "(1.0 if {0} > 0.0 else -1.0 if {0} < 0.0 else {0} - {0})", "SIGN({0})", "-1, 0 or 1"),
-    "clip": _function("clip(x, low, high)", "clip({0}, {1}, {2})", "MIN(MAX({0},{1}),{2})", "x, kept between two bounds", "the bounds are crossed"),
+    "clip": _function("clip(x, low, high)", "clip({0}, {1}, {2})", "IF({1}>{2},#NUM!,MIN(MAX({0},{1}),{2}))", "x, kept between two bounds", "the bounds are crossed"),
     "exp": _function("exp(x)", "exp({0})", "EXP({0})", "e to the power x", _TOO_LARGE),
     "ln": _function("ln(x)", "log({0})", "LN({0})", "The natural logarithm", _NOT_POSITIVE),
     "log10": _function("log10(x)", "log10({0})", "LOG10({0})", "The logarithm to base 10", _NOT_POSITIVE),
@@ -114,15 +114,15 @@ OPERATIONS: dict[str, Operation] = {
         (DATE, N), DATE, "first_of(month_of({0}) + {1})", "DATE(YEAR({0}),MONTH({0})+{1},1)",
         "month_start(date, n)", "The first calendar day of the month n months after the date's", whole=(1,),
     ),
-    "on_or_after": Operation((DATE,), DAY, "on_or_after(dates, {0})", "", "on_or_after(date)", "The date if it is an Index Day, else the next one", _OUTSIDE),
-    "on_or_before": Operation((DATE,), DAY, "on_or_before(dates, {0})", "", "on_or_before(date)", "The date if it is an Index Day, else the last one before it", _OUTSIDE),
+    "on_or_after": Operation((DATE,), DAY, "on_or_after(dates, {0})", 'IF(MEDIAN({0},MIN(Index.Days),MAX(Index.Days))={0},COUNTIF(Index.Days,"<"&{0})+2,NA())', "on_or_after(date)", "The date if it is an Index Day, else the next one", _OUTSIDE),
+    "on_or_before": Operation((DATE,), DAY, "on_or_before(dates, {0})", 'IF(MEDIAN({0},MIN(Index.Days),MAX(Index.Days))={0},COUNTIF(Index.Days,"<="&{0})+1,NA())', "on_or_before(date)", "The date if it is an Index Day, else the last one before it", _OUTSIDE),
     # The rest are written for the author, where a formula mixes dates, days and counts.
     "shift": Operation((DAY, N), DAY, "({0} + {1})", "({0}+{1})", whole=(1,), on_arrays=True),
-    "shift_date": Operation((DATE, N), DAY, "shift_date(dates, {0}, {1})", fails=_OUTSIDE, whole=(1,)),
+    "shift_date": Operation((DATE, N), DAY, "shift_date(dates, {0}, {1})", 'IF(MEDIAN({0},MIN(Index.Days),MAX(Index.Days))={0},{1}+IF({1}>0,COUNTIF(Index.Days,"<="&{0})+1,IF({1}<0,COUNTIF(Index.Days,"<"&{0})+2,MATCH({0},Index.Days,0))),NA())', fails=_OUTSIDE, whole=(1,)),
     "day_count": Operation((DAY, DAY), N, "({0} - {1} + 0.0)", "({0}-{1})", on_arrays=True),
     "date_of": Operation((DAY,), DATE, "date_of(dates, {0})", fails=_OUTSIDE),
-    "day_of": Operation((DATE,), DAY, "day_of(dates, {0})", fails="the date is no Index Day"),
-    "month_of": Operation((DATE,), MONTH, "month_of({0})"),
+    "day_of": Operation((DATE,), DAY, "day_of(dates, {0})", "MATCH({0},Index.Days,0)", fails="the date is no Index Day"),
+    "month_of": Operation((DATE,), MONTH, "month_of({0})", "(YEAR({0})*12+MONTH({0})-1)"),
     "rank_of": Operation((Type.RANKS, Type.ELEMENT), N, "rank_of({0}, {1})", fails="it is not ranked"),
 }  # fmt: skip
 

@@ -1,0 +1,46 @@
+"""Write a run as an xlsx workbook in which each formula is a live spreadsheet formula."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from specrun.cli.run_options import say
+from specrun.errors import SpecrunError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("run", metavar="RUN", type=Path, help="a run folder")
+    parser.add_argument(
+        "--from",
+        dest="since",
+        metavar="DATE",
+        help="the first Index Day with formulas; the earlier days that they read hold recorded values",
+    )
+    parser.add_argument("--until", metavar="DATE", help="the last Index Day")
+    parser.add_argument(
+        "--out", metavar="FILE.xlsx", type=Path, help="the file (default: RUN/workbook.xlsx)"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    from specrun.record.reading import load_run
+    from specrun.views.workbook import cautions, lay_out_workbook, listed_values, write_workbook
+
+    target = args.out or args.run / "workbook.xlsx"
+    if target.is_dir():
+        raise SpecrunError(f"--out needs a file, such as {target / 'workbook.xlsx'}, not a folder")
+    if target.suffix.lower() != ".xlsx":
+        raise SpecrunError(
+            f"--out needs a name that ends in .xlsx, such as {target.with_suffix('.xlsx')}"
+        )
+    layout = lay_out_workbook(load_run(args.run).result, args.since, args.until)
+    write_workbook(layout, target)
+    source = layout.source
+    show = source.frame.timeline.show
+    print(f"{target}: formulas from {show(source.start)} to {show(source.last)}")
+    for key, text in listed_values(layout):
+        say("note", f"{key}: {text}")
+    for _, text in reversed(list(cautions(layout))):
+        say("note", text)
+    return 0

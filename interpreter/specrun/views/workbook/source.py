@@ -1,0 +1,75 @@
+"""A run as the workbook sees it: the days to write, what is live, and the recorded values."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from specrun.engine import Column, Result
+from specrun.engine.columns import EMPTY
+from specrun.engine.state import State
+from specrun.engine.walker import Failure, Step, Walker
+from specrun.formula.base import Node
+from specrun.formula.tree import Variable
+from specrun.graph.facts import TODAY, Facts, Floats
+from specrun.views.workbook.parameters import defined_names, fixed_parameters
+
+# The key of the date column. No series can have it.
+DATES = "(date)"
+# Among recorded values, where NaN is an absent one:
+FAILURE, LEFT_OUT = np.inf, -np.inf
+
+Bindings = Mapping[Variable, Any]  # an array for each variable, with a value for each cell
+
+
+class Source:
+    """Formulas are written for the days from `start` to `last`."""
+
+    def __init__(self, result: Result, start: int, last: int) -> None:
+        self.result, self.frame, self.plan = result, result.frame, result.plan
+        self.start, self.last = start, last
+        timeline = self.frame.timeline
+        self.fixed = fixed_parameters(timeline)
+        self.names = defined_names(self.plan.parameters)
+        live = self.plan.parameters.keys() - self.fixed
+        self.facts = Facts(self.plan, timeline.days, timeline.facts.first_dates, live)
+        self.order = {key: place for place, key in enumerate(self.plan.series)}
+        self.state = State(self.frame, result.columns)
+
+    def elements(self, key: str) -> tuple[str, ...]:
+        return self.frame.elements.get(self.plan.series[key].dimension, ("",))
+
+    def days_of(self, key: str) -> tuple[int, int]:
+        """The first and last day on which the run has a series. The first is later if it has none."""
+        if key not in self.plan.cells:
+            return self.frame.first, self.last
+        needs = self.frame.timeline.needs
+        first = max(needs.first.get(key, self.last + 1), self.frame.first)
+        return first, min(needs.last.get(key, self.last), self.last)
+
+    def recorded(self, key: str, first: int, last: int) -> Floats:
+        """A series as formulas read it, with a row for each day and a place for each element."""
+        if key in self.plan.cells:
+            nothing = Column(0, np.empty((0, len(self.elements(key)))))
+            column = self.result.columns.get(key, nothing)
+        else:
+            column = self.frame.given(key)
+        return column.between(first, last).reshape(last + 1 - first, len(self.elements(key)))
+
+    def evaluate(self, node: Node, bindings: Bindings) -> Floats:
+        """A part of a formula, worked out by the engine from the recorded values."""
+        walker = _PartWalker(self.frame, self.state)
+        rows = zip(*(values.tolist() for values in bindings.values()), strict=True)
+        return np.array([walker.part(node, dict(zip(bindings, row, strict=True))) for row in rows])
+
+
+class _PartWalker(Walker):
+    def part(self, node: Node, bindings: Mapping[Variable, Any]) -> float:
+        self.today, self._reduced = bindings[TODAY], {}
+        try:
+            value = self._step(node, bindings, Step(node, bindings)).value
+        except Failure as failure:
+            return FAILURE if failure.is_arithmetic else np.nan
+        return LEFT_OUT if value is EMPTY else float(value)
