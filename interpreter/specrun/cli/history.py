@@ -1,0 +1,125 @@
+"""Print the levels that a store holds, now or as they once stood. The store is never changed."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from specrun.cli.update import changes_as_json, errors_as_json
+from specrun.errors import SpecrunError
+
+if TYPE_CHECKING:
+    from specrun.record.store.ledger import Ledger, Publication
+
+_NAMING = ("symbol", "publication", "time")
+_PUBLICATION = ("last_date", "new_days", "restated_days", "corrections", "allowed_late", "reason")
+_CHANGE = ("date", "output", "old", "new")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("symbol", metavar="SYMBOL", nargs="?", help="needed if there are several")
+    parser.add_argument(
+        "--store", metavar="FILE", type=Path, required=True, help="written by `specrun update`"
+    )
+    when = parser.add_mutually_exclusive_group()
+    when.add_argument(
+        "--as-of",
+        metavar="TIME",
+        help="as it stood then: ISO 8601, in UTC unless it has a zone; a date alone is that day's end",
+    )
+    when.add_argument("--publication", metavar="N", type=int, help="as that publication left it")
+    what = parser.add_mutually_exclusive_group()
+    what.add_argument("--publications", action="store_true", help="list the publications")
+    what.add_argument("--restatements", action="store_true", help="list the restatements")
+    what.add_argument(
+        "--out", metavar="DIR", help="write the publication's run folder, for explain and report"
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON instead of CSV")
+
+
+def execute(args: argparse.Namespace) -> int:
+    from specrun.record.store.history import moment_of, read_ledgers
+
+    with errors_as_json(args.json):
+        moment = None if args.as_of is None else moment_of(args.as_of)
+        ledgers = read_ledgers(args.store, args.symbol)
+        if args.publications or args.restatements:
+            _list(args, ledgers, moment)
+        elif len(ledgers) > 1:
+            held = ", ".join(ledger.symbol for ledger in ledgers)
+            raise SpecrunError(f"{args.store} holds several indices, so name one: {held}")
+        else:
+            _show(args, ledgers[0], moment)
+    return 0
+
+
+def _show(args: argparse.Namespace, ledger: Ledger, moment: str | None) -> None:
+    from specrun.record.store.history import choose, write_run_folder
+    from specrun.record.store.levels import as_csv, rows_of
+
+    publication = choose(ledger, args.publication, moment)
+    facts = _facts(publication)
+    if args.out not in (None, "-"):
+        write_run_folder(args.store, ledger, publication, Path(args.out))
+        said = f"{args.out}: publication {publication.number} of {ledger.symbol}, up to {publication.last_date}"
+        print(json.dumps({**facts, "folder": args.out}) if args.json else said)
+    elif args.json:
+        header, *rows = rows_of(ledger.levels(publication.number))
+        print(json.dumps({**facts, "levels": [dict(zip(header, r, strict=True)) for r in rows]}))
+    else:
+        sys.stdout.write(as_csv(ledger.levels(publication.number)))
+
+
+def _list(args: argparse.Namespace, ledgers: Sequence[Ledger], moment: str | None) -> None:
+    from specrun.record.store.history import publications_until, restated_by
+
+    chosen = [
+        (ledger, publication)
+        for ledger in ledgers
+        for publication in publications_until(ledger, moment)
+        if args.publication in (None, publication.number)
+    ]
+    if args.publications:
+        listed = [_facts(publication) for _, publication in chosen]
+        header = [*_NAMING, *_PUBLICATION]
+        rows = [[facts[name] for name in header] for facts in listed]
+    else:
+        listed = [
+            {**_facts(publication), "changes": changes_as_json(restated_by(ledger, publication))}
+            for ledger, publication in chosen
+            if publication.restated_days
+        ]
+        own = [*_NAMING, "reason", "restated_days"]
+        parts = [(which, name) for which in ("first", "largest") for name in _CHANGE]
+        header = [*own, *map("_".join, parts)]
+        rows = [
+            [*(facts[name] for name in own), *(facts["changes"][a][b] for a, b in parts)]
+            for facts in listed
+        ]
+    if args.json:
+        print(json.dumps({"publications" if args.publications else "restatements": listed}))
+    else:
+        _print_csv(header, rows)
+
+
+def _facts(publication: Publication) -> dict[str, Any]:
+    return {
+        "symbol": publication.symbol,
+        "publication": publication.number,
+        **{name: getattr(publication, name) for name in ("time", *_PUBLICATION, "specrun")},
+    }
+
+
+def _print_csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from specrun.record.columnar import as_text_cell, csv_line
+
+    sys.stdout.write(csv_line(header))
+    for row in rows:
+        texts = ["" if value is None else str(value) for value in row]
+        # Published values are in the form of levels.csv already, and a symbol starts with no sign.
+        texts[header.index("reason")] = as_text_cell(texts[header.index("reason")])
+        sys.stdout.write(csv_line(texts))

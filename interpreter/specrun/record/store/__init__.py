@@ -1,0 +1,1 @@
+"""The store of published levels: what may be published, and the SQLite file that keeps it."""

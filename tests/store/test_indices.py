@@ -1,0 +1,77 @@
+"""The bundled indices, published evening by evening."""
+
+import csv
+import shutil
+
+import pytest
+
+from tests.support import INDICES, cli
+
+IFED = {
+    "first_lookback_date": "2024-07-26",
+    "second_lookback_date": "2024-10-07",
+    "intermediate_date": "2024-10-08",
+    "base_date": "2025-03-31",
+}
+# Across a month-end, which is when NDXPRIVB allocates, and NXQDV's Wednesday.
+SEPTEMBER = ["2025-09-29", "2025-09-30", "2025-10-01", "2025-10-02"]
+# NDXLV's reference date is a month-end, and its effective date is 22 September.
+RECONSTITUTION = ["2025-08-29", "2025-09-02", "2025-09-19", "2025-09-22", "2025-09-23"]
+
+
+def settings_of(index):
+    own = {"ifedlv5": IFED, "ifedlv10": IFED, "ndxlv": {"base_date": "2025-06-20"}}
+    settings = own.get(index, {"base_date": "2025-06-02"})
+    return [word for pair in settings.items() for word in ("--set", "=".join(pair))]
+
+
+def deliver(source, target, last, since="2018"):
+    """The files as they were on an evening. A month's figure comes in the next month."""
+    target.mkdir(exist_ok=True)
+    for path in source.iterdir():
+        header, *rows = path.read_text().splitlines(keepends=True)
+        if header.startswith("date"):
+            end = last[:7] if path.stem == "CPI" else last
+            rows = [row for row in rows if since <= row[:10] <= end]
+        (target / path.name).write_text(header + "".join(rows))
+
+
+@pytest.mark.parametrize("index", INDICES)
+def test_day_by_day_gives_the_levels_of_one_run(desk, sample_data, index):
+    desk.spec, options = index, settings_of(index)
+    evenings = RECONSTITUTION if index == "ndxlv" else SEPTEMBER
+    for last in evenings:
+        deliver(sample_data(index), desk.data, last, "2024-04" if index == "ndxlv" else "2018")
+        facts = desk.facts(*options)
+        assert (facts["status"], facts["last_date"], facts["late"]) == ("published", last, [])
+        assert facts["differences"] == []
+    whole = cli(
+        index, "--data", sample_data(index), *options, "--until", evenings[-1], "--out", "-"
+    )
+    assert desk.levels() == whole.out
+
+
+def test_a_constituent_without_its_last_close_holds_ndxlv_back(desk, sample_data):
+    desk.spec, options, last = "ndxlv", settings_of("ndxlv"), "2025-07-02"
+    deliver(sample_data("ndxlv"), desk.data, last, "2024-04")
+    cli("ndxlv", "--data", desk.data, *options, "--out", desk.folder / "run")
+    with (desk.folder / "run/constituents.csv").open() as file:
+        held = sorted(row["security"] for row in csv.DictReader(file) if row["date"] == last)
+    header, *rows = (desk.data / "prices.csv").read_text().splitlines(keepends=True)
+    for kept, published in ((held[1:], "2025-07-01"), (held, last)):
+        rows_kept = (r for r in rows if r[:10] < last or r.split(",")[1].strip('"') in kept)
+        (desk.data / "prices.csv").write_text(header + "".join(rows_kept))
+        facts = desk.facts(*options)
+        assert facts["last_date"] == published
+        assert [f"for {held[0]} on" in late["reason"] for late in facts["late"]] == [True] * (
+            kept != held
+        )
+
+
+def test_libor_is_not_late_and_a_bond_holiday_is_no_day_of_ifed(desk, sample_data):
+    desk.spec = "ifedlv5"
+    deliver(sample_data("ifedlv5"), desk.data, "2025-10-13")  # Columbus Day
+    deliver(sample_data("ifedlv5"), desk.folder / "old", "2018-04-02")
+    shutil.copy(desk.folder / "old/LIBOR1M.csv", desk.data)
+    facts = desk.facts(*settings_of("ifedlv5"))
+    assert (facts["last_date"], facts["late"]) == ("2025-10-10", [])
