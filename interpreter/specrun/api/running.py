@@ -11,10 +11,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from specrun.api.job import Job, Sources, plan_of, prepare
+from specrun.api.frames import data_frame
+from specrun.api.job import Job, Sources, plan_of, prepare, setting_text
 from specrun.engine import Result
 from specrun.errors import SpecrunError, SpecrunWarning, did_you_mean
-from specrun.market import Labels, ReadOptions
+from specrun.market import ReadOptions
 from specrun.record import load_run, write_run
 from specrun.record.columnar import Values
 from specrun.record.published import table_columns, typed
@@ -23,6 +24,8 @@ from specrun.views.summary import SYNTHETIC, stand_in_note, summary
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from specrun.views.explain import Explanation
 
 
 class Run:
@@ -66,6 +69,14 @@ class Run:
         """Whether the data was the sample market."""
         return self._result.frame.market.synthetic
 
+    def explain(
+        self, formula: str = "level", date: str | datetime.date | None = None, *, depth: int = 1
+    ) -> Explanation:
+        """How a value came about, by default on the last day. Print it, or take `.as_dict()`."""
+        from specrun.views.explain import explain
+
+        return explain(self._result, formula, None if date is None else setting_text(date), depth)
+
     def save(self, folder: str | os.PathLike[str], *, parquet: bool = False) -> None:
         """Write the run folder, as the command line does."""
         write_run(self._result, Path(folder), parquet)
@@ -74,16 +85,7 @@ class Run:
         return summary(self._result)
 
     def _frame(self, columns: Iterable[tuple[str, Values]]) -> pd.DataFrame:
-        import pandas as pd
-
-        def held(values: Values) -> Any:
-            if isinstance(values, Labels):
-                return pd.Series([*values.names, None]).to_numpy()[values.codes]
-            return values.astype("datetime64[ns]") if values.dtype.kind == "M" else values
-
-        frame = pd.DataFrame({name: held(values) for name, values in columns})
-        frame.attrs["synthetic"] = self.synthetic
-        return frame
+        return data_frame(columns, self.synthetic)
 
 
 def run(

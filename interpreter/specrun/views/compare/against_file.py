@@ -1,0 +1,181 @@
+"""A run against a file: published levels, or a sheet with columns named like the formulas."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from specrun.engine import Result
+from specrun.engine.aligned import UNIT_SIZES, day_positions
+from specrun.engine.failures import series_name
+from specrun.engine.result import FELL_BACK
+from specrun.errors import DataError
+from specrun.formula.base import Type
+from specrun.graph.facts import Floats
+from specrun.graph.plan import LEVEL
+from specrun.market import VALUE, ReadOptions
+from specrun.market.task import counted
+from specrun.views.compare.cause import operands_within
+from specrun.views.compare.held import held
+from specrun.views.compare.levels import Levels, no_common_date, reconcile
+from specrun.views.compare.precision import Allowance, Tolerance, as_written
+from specrun.views.compare.sheet import Sheet, SheetColumn, written_cells
+from specrun.views.compare.wording import Comparison, named, rows, some, value_lines
+from specrun.views.explain.asking import at
+from specrun.views.explain.operands import Operands
+from specrun.views.explain.text import subject
+from specrun.views.summary import row
+
+Rows = np.typing.NDArray[np.intp]
+
+
+class _Checked(NamedTuple):
+    column: SheetColumn
+    compared: Rows
+    differing: Rows  # the earliest first
+
+
+def against_file(
+    result: Result, label: str, source: str, options: ReadOptions, tolerance: Tolerance | None
+) -> Comparison:
+    sheet = Sheet(source, options, result.frame)
+    columns, ignored = sheet.columns() if sheet.chosen is None else ([], [])
+    title = f"{named(label, result)} against {source}"
+    if not columns:
+        return _against_levels(result, label, title, sheet, tolerance)
+    notes = [*dict.fromkeys(sheet.task.notes)]
+    if ignored := [name for name in ignored if FELL_BACK not in name]:
+        notes.append(f"not compared, since the run has no such names: {some(ignored)}")
+    checked = [_check(result, column, tolerance) for column in columns]
+    count = sum(len(check.compared) for check in checked)
+    if not count:
+        dates = np.concatenate([column.dates[~np.isnan(column.values)] for column in columns])
+        raise no_common_date(source, result.level_dates, dates)
+    lines = [title]
+    level = next(
+        (c.column for c in checked if c.column.series.key == LEVEL and len(c.compared)), None
+    )
+    if level is None:
+        notes.append(f"no level was compared; to take a column for it, write {sheet.path}:COLUMN")
+    else:
+        lines += reconcile(result, LEVEL, label, _levels_of(level, sheet, tolerance)).lines
+    order = {key: position for position, key in enumerate(result.plan.series)}
+    differing = sorted(
+        (check for check in checked if len(check.differing)),
+        key=lambda c: (c.column.dates[c.differing[0]], order[c.column.series.key]),
+    )
+    lines.append(row("columns compared", f"{len(columns):,}, with {counted(count, 'value')}"))
+    lines += rows("columns that differ", [_extent(result, c) for c in differing] or ["none"], 10)
+    if differing:
+        lines += _root_cause(result, differing[0], checked)
+    lines.append("They differ." if differing else "They agree.")
+    return Comparison(not differing, lines, notes, [*dict.fromkeys(sheet.task.warnings)])
+
+
+def _against_levels(
+    result: Result, label: str, title: str, sheet: Sheet, tolerance: Tolerance | None
+) -> Comparison:
+    plan = result.plan
+    is_published = sheet.chosen in plan.published and plan.series[sheet.chosen].type is Type.NUMBER
+    key = str(sheet.chosen) if is_published else LEVEL
+    table, texts = sheet.levels(bool((result.from_base(key) > 0).all()))
+    values = table.array(VALUE)
+    allowance = tolerance.allowance(values) if tolerance else as_written(values, texts)
+    other = Levels(str(sheet.path), table.array("date"), values, allowance, table.place)
+    lines, count, breaks = reconcile(result, key, label, other)
+    verdict = (
+        "They differ." if len(breaks) else f"They agree on the {counted(count, 'date')} in common."
+    )
+    lines = [title, row("column", f"{table.heading}, as {key}"), *lines, verdict]
+    return Comparison(not len(breaks), lines, table.notes, table.warnings)
+
+
+def _allowance(column: SheetColumn, tolerance: Tolerance | None) -> Allowance:
+    if column.series.type is not Type.NUMBER:
+        return Allowance(np.zeros(len(column.values)), "")
+    if tolerance:
+        return tolerance.allowance(column.values)
+    return as_written(column.values, written_cells(column.layout, column.at))
+
+
+def _levels_of(column: SheetColumn, sheet: Sheet, tolerance: Tolerance | None) -> Levels:
+    filled = np.flatnonzero(~np.isnan(column.values))
+    dates, first, same = np.unique(column.dates[filled], return_index=True, return_inverse=True)
+    kept = filled[first]
+    for clash in filled[column.values[filled] != column.values[kept][same]][:1]:
+        raise DataError(
+            f"{column.place(clash)}: a second, different level for {column.dates[clash]}"
+        )
+    allowed, about = _allowance(column, tolerance)
+    allowance = Allowance(allowed[kept], about)
+    return Levels(
+        str(sheet.path), dates, column.values[kept], allowance, lambda i: column.place(kept[i])
+    )
+
+
+def _check(result: Result, column: SheetColumn, tolerance: Tolerance | None) -> _Checked:
+    """An empty cell is not compared. A filled one differs from a value that is empty in the run."""
+    values, is_known = held(result, column.series)
+    days, is_day = day_positions(result.audit_dates, column.dates)
+    days = np.where(is_day, days, 0)
+    compared = np.flatnonzero(is_day & is_known[days] & ~np.isnan(column.values))
+    if column.elements is None:
+        ours = values[days]
+    else:
+        ours = np.where(column.elements >= 0, values[days, column.elements], np.nan)
+    size = _unit_size(column, ours)
+    gaps = np.abs(column.values - ours * size)[compared]
+    if gaps.any():
+        gaps = np.where(gaps <= _allowance(column, tolerance).by_row[compared], 0, gaps)
+    differing = compared[gaps != 0]
+    return _Checked(column, compared, differing[np.argsort(days[differing], kind="stable")])
+
+
+def _unit_size(column: SheetColumn, ours: Floats) -> float:
+    """A sheet may hold a rate as its vendor does, where formulas read a fraction."""
+    field = column.series.field
+    size = UNIT_SIZES.get(field.unit or "", 1.0) if field else 1.0
+    as_vendor, as_read = (np.nansum(np.abs(column.values - ours * s)) for s in (size, 1.0))
+    return size if as_vendor < as_read else 1.0
+
+
+def _name(result: Result, column: SheetColumn, row: int) -> str:
+    if column.key_at is not None:
+        return column.series.column(column.text(row, column.key_at))
+    element = None if column.elements is None else int(column.elements[row])
+    return series_name(result.frame, column.series, element)
+
+
+def _extent(result: Result, check: _Checked) -> str:
+    column, first = check.column, int(check.differing[0])
+    count = counted(len(check.differing), "value")
+    return f"{_name(result, column, first)} from {column.dates[first]}, in {count}"
+
+
+def _root_cause(result: Result, first: _Checked, checked: list[_Checked]) -> list[str]:
+    column, at_row = first.column, int(first.differing[0])
+    date, element = (
+        column.dates[at_row],
+        None if column.elements is None else column.elements[at_row],
+    )
+    lines = [f"Root cause: {_name(result, column, at_row)} on {date} is the first value to differ"]
+    theirs = row("in the file", f"{column.text(at_row)}  ({column.place(at_row)})")
+    if element is not None and element < 0:
+        return [*lines, row("in the run", f"there is no such {column.series.dimension}"), theirs]
+    day = int(np.searchsorted(result.frame.timeline.days, date))
+    own = at(Operands(result, None), column.series, day, None if element is None else int(element))
+    operands = [o.value for o in operands_within(own).operands.values() if o.value.date]
+    names, dates = {value.name for value in operands}, {str(value.date) for value in operands}
+    seen = {
+        (name, str(check.column.dates[r]))
+        for check in checked
+        if any(name.startswith(check.column.series.name) for name in names)
+        for r in check.compared[np.isin(check.column.dates[check.compared].astype(str), [*dates])]
+        if (name := _name(result, check.column, int(r))) in names
+    }
+    lines += [*rows("in the run", value_lines(own.value)), theirs]
+    for text, is_seen in (("operands that agree", True), ("operands not in the file", False)):
+        listed = [subject(v) for v in operands if ((v.name, v.date) in seen) == is_seen]
+        lines += rows(text, listed, 8)
+    return lines

@@ -1,0 +1,139 @@
+"""A run's levels against others: dates, breaks, tracking error and daily returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from specrun.calendars import Dates
+from specrun.engine import Result
+from specrun.engine.figures import days_in_a_year
+from specrun.errors import DataError
+from specrun.formula.values import show_number
+from specrun.graph.facts import Floats
+from specrun.market.task import counted
+from specrun.views.compare.precision import Allowance
+from specrun.views.compare.wording import rows, some
+from specrun.views.summary import row
+
+_MOST_RETURNS = 20
+
+
+class Levels(NamedTuple):
+    """The other side's, oldest first."""
+
+    label: str
+    dates: Dates
+    values: Floats
+    allowance: Allowance
+    place: Callable[[int], str] | None = None  # of a row
+
+
+class Reconciled(NamedTuple):
+    lines: list[str]
+    compared: int
+    breaks: Dates
+
+
+def no_common_date(label: str, own: Dates, other: Dates) -> DataError:
+    theirs = f"runs from {other.min()} to {other.max()}" if len(other) else "has no values"
+    return DataError(
+        f"no date in common: the run goes from {own[0]} to {own[-1]}, and {label} {theirs}"
+    )
+
+
+def reconcile(result: Result, key: str, label: str, other: Levels) -> Reconciled:
+    """`key` is the published series, and `label` the run's name."""
+    has_value = ~np.isnan(result.from_base(key))
+    own_dates, own_values = result.level_dates[has_value], result.from_base(key)[has_value]
+    dates, mine, at = np.intersect1d(own_dates, other.dates, return_indices=True)
+    if not len(dates):
+        raise no_common_date(other.label, result.level_dates, other.dates)
+    ours, theirs, allowed = own_values[mine], other.values[at], other.allowance.by_row[at]
+    gaps = theirs - ours
+    broken = np.abs(gaps) > allowed
+
+    def pair(index: int) -> str:
+        place = f" ({other.place(int(at[index]))})" if other.place else ""
+        figures = f"{show_number(ours[index])} against {show_number(theirs[index])}{place}"
+        return f"{dates[index]}: {figures}, {_apart(ours[index], theirs[index])}"
+
+    lines = [
+        row("dates compared", f"{len(dates):,}, from {dates[0]} to {dates[-1]}"),
+        row("compared at", other.allowance.about),
+        *_missing(other.label, np.setdiff1d(own_dates, dates), dates),
+        *_missing(label, np.setdiff1d(other.dates, dates), dates),
+        row(
+            f"{key} differs",
+            f"on {counted(int(broken.sum()), 'date')}" if broken.any() else "never",
+        ),
+    ]
+    if broken.any():
+        lines.append(row("first break", pair(int(np.argmax(broken)))))
+    if gaps.any():
+        lines.append(row("largest difference", pair(int(np.argmax(np.abs(gaps))))))
+    else:
+        lines.append(row("largest difference", "0"))
+    decimals = getattr(result.plan.series[key], "decimals", None)
+    rounding = allowed + (0 if decimals is None else 0.5 * 10.0**-decimals)
+    lines += _returns(dates, ours, theirs, rounding, broken)
+    return Reconciled(lines, len(dates), dates[broken])
+
+
+def _apart(ours: float, theirs: float) -> str:
+    share = f" or {abs(theirs / ours - 1) * 10_000:,.3g} bp" if ours else ""
+    share = (
+        f" or {abs(theirs / ours - 1):,.1%}" if ours and abs(theirs / ours - 1) > 0.01 else share
+    )
+    return f"apart by {abs(theirs - ours):.6g}{share}"
+
+
+def _missing(lacking: str, absent: Dates, common: Dates) -> list[str]:
+    texts = []
+    for dates, where in (
+        (absent[absent < common[0]], f"before {common[0]}"),
+        (absent[(absent > common[0]) & (absent < common[-1])], ""),
+        (absent[absent > common[-1]], f"after {common[-1]}"),
+    ):
+        if len(dates):
+            listed = f" {where}" if where else f": {some(dates.astype(str).tolist())}"
+            texts.append(f"{lacking} lacks {counted(len(dates), 'date')}{listed}")
+    return rows("dates missing", texts)
+
+
+def _returns(
+    dates: Dates,
+    ours: Floats,
+    theirs: Floats,
+    rounding: Floats,
+    broken: np.typing.NDArray[np.bool_],
+) -> list[str]:
+    """Returns are from one common date to the next, so an old break carries no further."""
+    with np.errstate(all="ignore"):
+        own, other = ours[1:] / ours[:-1] - 1, theirs[1:] / theirs[:-1] - 1
+        blur = rounding / np.minimum(np.abs(ours), np.abs(theirs))
+        gaps = other - own
+        is_beyond_rounding = np.abs(gaps) > (blur[1:] + blur[:-1]) * np.abs(1 + own)
+    differs = np.flatnonzero(is_beyond_rounding & (broken[1:] | broken[:-1]))
+    sound = gaps[np.isfinite(gaps)]
+    error = (
+        f"{sound.std(ddof=1) * days_in_a_year(dates) ** 0.5:.4%} a year"
+        if sound[1:].size
+        else "n/a"
+    )
+    lines = [row("tracking error", error)]
+    if not len(differs):
+        text = "never by more than rounding" if broken.any() else "never"
+        if broken.all() and len(dates) > 1 and ours[0]:
+            text += f": one series is {theirs[0] / ours[0]:.6g} times the other"
+        return [*lines, row("daily returns differ", text)]
+    largest = np.sort(differs[np.argsort(-np.abs(gaps[differs]), kind="stable")[:_MOST_RETURNS]])
+    cut = f"; the {_MOST_RETURNS} largest:" * (len(differs) > _MOST_RETURNS)
+    days = [
+        f"{dates[i + 1]}: {own[i]:+.6%} against {other[i]:+.6%}, by {gaps[i] * 10_000:+,.4f} bp"
+        for i in largest
+    ]
+    heading = f"on {counted(len(differs), 'day')}{cut}"
+    return [*lines, *rows("daily returns differ", [heading, *days], _MOST_RETURNS + 1)]

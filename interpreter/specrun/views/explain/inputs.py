@@ -1,0 +1,35 @@
+"""Where an input's value was read."""
+
+from __future__ import annotations
+
+from specrun.engine import Frame
+from specrun.formula.values import show_number
+from specrun.graph import Series
+from specrun.market.model import VALUE
+from specrun.views.explain.model import Value
+
+_UNIT_SIGNS = {"percent": "%", "basis_points": " bp"}
+
+
+def add_origin(value: Value, frame: Frame, series: Series, day: int, element: int | None) -> None:
+    input, field = series.input, series.field
+    assert input is not None and field is not None
+    table = frame.market.tables.get(input.name)
+    if table is None:
+        value.notes.append("not supplied")
+        return
+    rows = frame.inputs[series.key].rows(day, element or 0)
+    if not rows:
+        files = table.origins[0].file if len(table.origins) == 1 else f"the files of {input.name}"
+        value.notes.append(f"no row in {files}")
+        return
+    value.place = ", ".join(map(table.place, rows))
+    if input.is_daily and (date := str(table.array("date")[rows[0]])) != value.date:
+        value.carried_from = date
+    if input.shape == "events":
+        dates = dict.fromkeys(str(table.array("date")[row]) for row in rows)
+        if list(dates) != [value.date]:
+            value.notes.append(f"dated {', '.join(dates)}")
+    if field.unit in _UNIT_SIGNS and value.value is not None:
+        figure = table.array(field.name or VALUE)[rows[0]]
+        value.supplied = show_number(figure) + _UNIT_SIGNS[field.unit]

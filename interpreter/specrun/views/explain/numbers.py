@@ -1,0 +1,177 @@
+"""A formula with the numbers put in, bracketed so that it reads in the order it was calculated."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from specrun.engine import EMPTY, Frame, Step
+from specrun.formula.base import Node, Type
+from specrun.formula.builtins import OPERATIONS
+from specrun.formula.parser import COMPARISONS, PRECEDENCE
+from specrun.formula.tree import (
+    Call,
+    Cases,
+    Defined,
+    Element,
+    Logic,
+    Only,
+    Opened,
+    Param,
+    Read,
+    Reduce,
+    Seek,
+    Var,
+    unopened,
+)
+from specrun.formula.values import show_number
+from specrun.views.explain.model import Plain
+
+SKIPPED = "..."  # what was never evaluated
+
+_ATOM = max(PRECEDENCE.values()) + 1
+_MOST_INLINE_TERMS = 5
+
+
+def plain(frame: Frame, value: Any, type: Type, dimension: str = "") -> Plain:
+    if value is EMPTY or value is None:
+        return None
+    if type is Type.NUMBER:
+        return float(value) if math.isfinite(value) else str(value)
+    return bool(value) if type is Type.CONDITION else frame.show(value, type, dimension)
+
+
+def value_of(frame: Frame, node: Node, value: Any) -> Plain:
+    return plain(frame, value, node.type, _dimension(node) if node.type is Type.ELEMENT else "")
+
+
+def _dimension(node: Node) -> str:
+    names = (
+        below.tag.dimension if isinstance(below, Var) else below.tag[0]
+        for below in node.walk()
+        if isinstance(below, Var | Element) and below.type is Type.ELEMENT
+    )
+    return str(next(names))
+
+
+def shown(value: Plain) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "empty", True: "true", False: "false"}[value]
+    return value if isinstance(value, str) else show_number(value)
+
+
+def is_aggregate(step: Step) -> bool:
+    node = step.node
+    return isinstance(node, Reduce) or (isinstance(node, Call) and node.tag == "rank_of")
+
+
+class Numbers:
+    """Writes steps as text, and gathers in `operands` those that were put in as a value."""
+
+    def __init__(self, frame: Frame) -> None:
+        self.frame = frame
+        self.operands: list[Step] = []
+
+    def text(self, step: Step, above: int = 0) -> str:
+        """In brackets unless it binds more tightly than the precedence `above`."""
+        text, precedence = self._written(step)
+        return text if precedence > above else f"({text})"
+
+    def _written(self, step: Step) -> tuple[str, int]:
+        node = step.node
+        if is_aggregate(step):
+            return self._aggregate(step)
+        if isinstance(node, Call):
+            return self._call(step)
+        if isinstance(node, Cases):
+            return self._choice(step)
+        if isinstance(node, Logic):
+            parts = [self.text(part, PRECEDENCE[node.tag]) for part in step.parts]
+            parts += [SKIPPED] * (len(parts) < len(node.args))
+            return f" {node.tag} ".join(parts), PRECEDENCE[node.tag]
+        if isinstance(node, Defined):
+            return f"defined({self.text(step.parts[0])})", _ATOM
+        if isinstance(node, Read | Param | Opened | Seek):
+            self.operands.append(step)
+        return self._literal(step) if isinstance(node, Opened) else self._collapsed(step)
+
+    def _literal(self, step: Step) -> tuple[str, int]:
+        value = value_of(self.frame, step.node, step.value)
+        if value is not None and step.node.type in (Type.TEXT, Type.ELEMENT):
+            return json.dumps(value, ensure_ascii=False), _ATOM
+        text = shown(value)
+        return text, PRECEDENCE["neg"] if text.startswith("-") else _ATOM
+
+    def _collapsed(self, step: Step) -> tuple[str, int]:
+        """Only the result, as for a day. What it was found from still counts among the operands."""
+        for part in step.parts:
+            self._written(part)
+        return self._literal(step)
+
+    def _call(self, step: Step) -> tuple[str, int]:
+        name, parts = step.node.tag, step.parts
+        if name in ("neg", "not"):
+            operand = self.text(parts[0], PRECEDENCE["neg"])
+            return f"-{operand}" if name == "neg" else f"not {operand}", PRECEDENCE[name]
+        if name in PRECEDENCE:
+            own = PRECEDENCE[name]
+            groups_left = name not in ("^", *COMPARISONS)
+            left, right = self.text(parts[0], own - groups_left), self.text(parts[1], own)
+            if groups_left and right.startswith("-"):
+                right = f"({right})"
+            return f"{left}^{right}" if name == "^" else f"{left} {name} {right}", own
+        if name in ("date_of", "day_of") and step.value is not EMPTY:
+            return self._written(parts[0])
+        if name in ("min", "max"):
+            parts = list(_as_one_call(step))
+        elif not OPERATIONS[name].usage or step.node.type in (Type.DAY, Type.DATE):
+            return self._collapsed(step)
+        return f"{name}({', '.join(map(self.text, parts))})", _ATOM
+
+    def _choice(self, step: Step) -> tuple[str, int]:
+        choice, parts = step.node.tag, step.parts
+        if choice.role in ("before", "stand_in") and parts[0].value == (choice.role == "before"):
+            self.operands.append(step)
+            return self._literal(step)
+        if choice.role == "default":
+            self._written(parts[0])
+            value = self.text(parts[1])
+            filled = (value, SKIPPED) if parts[0].value else ("empty", value)
+            return f"default({', '.join(filled)})", _ATOM
+        if choice.role != "if" or len(parts) == 1:
+            return self._written(parts[-1])
+        if not choice.labels:  # an item of count(...), which was written as its condition
+            return self._written(parts[0])
+        condition, value = map(self.text, parts)
+        branches = (value, SKIPPED) if parts[0].value else (SKIPPED, value)
+        return f"if({condition}, {', '.join(branches)})", _ATOM
+
+    def _aggregate(self, step: Step) -> tuple[str, int]:
+        if is_brief(step):
+            return (
+                f"{step.node.tag}({', '.join(map(self.text, (i[0] for i in step.items)))})",
+                _ATOM,
+            )
+        self.operands.append(step)
+        return self._literal(step)
+
+
+def is_brief(step: Step) -> bool:
+    """Whether an aggregate is a few plain values, which read best in their place."""
+    node = step.node
+    return (
+        0 < len(step.items) <= _MOST_INLINE_TERMS
+        and step.value is not EMPTY
+        and len(node.args) == 1
+        and all(len(item) == 1 and isinstance(unopened(item[0].node), Read) for item in step.items)
+        and not any(isinstance(below, Only | Param | Seek) for below in node.walk())
+    )
+
+
+def _as_one_call(step: Step) -> Iterator[Step]:
+    """The arguments of min(a, b, c), which the planner split into pairs."""
+    for part in step.parts:
+        is_same = isinstance(part.node, Call) and part.node.tag == step.node.tag
+        yield from _as_one_call(part) if is_same and part.node.span == step.node.span else [part]

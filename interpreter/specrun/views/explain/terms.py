@@ -1,0 +1,172 @@
+"""A sum, search, rank or other aggregate term by term, with a long one folded."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from specrun.engine import EMPTY, Frame, Step
+from specrun.formula.parser import PRECEDENCE
+from specrun.formula.tree import Each, Only, Read, Reduce, Steps, Var, Variable, free_variables
+from specrun.views.explain.model import Term, Value
+from specrun.views.explain.numbers import Numbers, shown, value_of
+
+
+class _Candidate(NamedTuple):
+    conditions: list[Step]
+    item: tuple[Step, ...]  # empty if a condition failed
+
+
+def spread(value: Value, step: Step, numbers: Numbers, most: int | None) -> None:
+    """Fill in `value`. Only the terms that are shown add to the operands."""
+    ranked = None if isinstance(step.node, Reduce) else step.parts[-1].value
+    if ranked is not None:
+        step = step.parts[0]
+    frame, name = numbers.frame, step.node.tag
+    candidates, others = _candidates(step)
+    counted = [candidate for candidate in candidates if candidate.item]
+    left_out = len(candidates) - len(counted)
+    if name == "rank":
+        counted.sort(key=lambda candidate: (candidate.item[0].value, candidate.item[1].value))
+        candidates = [*counted, *(candidate for candidate in candidates if not candidate.item)]
+    if most is not None and len(candidates) > most and name not in ("first", "latest"):
+        candidates = counted or candidates
+    kept = _kept(len(candidates), _deciding(step, candidates, ranked), most)
+    labels = _labels(frame, step, [candidates[position] for position in kept])
+    value.terms = [
+        _term(position, label, candidates[position], numbers, ranked is None)
+        for position, label in zip(kept, labels, strict=True)
+    ]
+    value.folded = len(counted) - sum(term.counts for term in value.terms)
+    texts = [numbers.text(other) for other in others]
+    extras = texts[len(texts) + 1 - len(step.node.args) :]
+    items = [candidate.item for candidate in counted]
+    value.numbers = _whole(Numbers(frame), name, items, extras, ranked)
+    value.summary = _summary(step, len(counted), left_out, extras)
+
+
+def _candidates(step: Step) -> tuple[list[_Candidate], list[Step]]:
+    """What the aggregate went through, and its other steps: its range's ends and its arguments."""
+    filters = {id(node.args[0]) for node in step.node.walk() if isinstance(node, Only)}
+    candidates: list[_Candidate] = []
+    conditions: list[Step] = []
+    others: list[Step] = []
+    parts, items = iter(step.parts), step.items[::-1]
+    for part in parts:
+        if id(part.node) in filters:
+            conditions.append(part)
+            if part.value is EMPTY or part.value:
+                continue
+            candidates.append(_Candidate(conditions, ()))
+        elif items and part is items[-1][0]:
+            candidates.append(_Candidate(conditions, items.pop()))
+            if len(candidates[-1].item) > 1:
+                next(parts)
+        else:
+            others.append(part)
+            continue
+        conditions = []
+    return candidates, others
+
+
+def _deciding(step: Step, candidates: list[_Candidate], ranked: float | None) -> list[int]:
+    """The positions that settle the result, which are never folded away."""
+    items = [(position, c.item) for position, c in enumerate(candidates) if c.item]
+    if ranked is not None:
+        return [p + near for p, item in items if item[1].value == ranked for near in (-1, 0, 1)]
+    if step.node.tag in ("min", "max") and step.value is not EMPTY:
+        return [position for position, item in items if item[0].value == step.value][:1]
+    return []
+
+
+def _kept(count: int, deciding: list[int], most: int | None) -> list[int]:
+    if most is None or count <= most:
+        return list(range(count))
+    ends = max(1, most // (8 if deciding else 4))
+    wanted = {*range(ends), *deciding, *range(count - ends, count)}
+    return sorted(position for position in wanted if 0 <= position < count)
+
+
+def _term(position: int, label: str, candidate: _Candidate, numbers: Numbers, paired: bool) -> Term:
+    above = PRECEDENCE["or"] * (len(candidate.conditions) > 1)
+    condition = " and ".join(numbers.text(step, above) for step in candidate.conditions)
+    if not candidate.item:
+        return Term(position, label, condition, False)
+    first = candidate.item[0]
+    if paired and len(candidate.item) > 1:
+        text = ", ".join(map(numbers.text, candidate.item))
+        return Term(position, label, condition, True, f"({text})")
+    value = value_of(numbers.frame, first.node, first.value)
+    return Term(position, label, condition, True, numbers.text(first), value)
+
+
+def bound_values(frame: Frame, step: Step, variables: Iterable[Var]) -> str:
+    """Such as `s = ABC, p = 0.5`."""
+    # An aggregate's step is reused, so it is right only about the variables that it reads.
+    known = free_variables(step.node) if isinstance(step.node, Reduce) else step.bindings
+    named: dict[Variable, Var] = {node.tag: node for node in variables if node.tag in known}
+    return ", ".join(
+        f"{variable.name} = {shown(value_of(frame, node, step.bindings[variable]))}"
+        for variable, node in named.items()
+    )
+
+
+def _labels(frame: Frame, step: Step, candidates: list[_Candidate]) -> list[str]:
+    """Listed elements were unrolled in planning, so they are told from what each term reads."""
+    loops = [node.args[0] for node in step.node.walk() if isinstance(node, Each)]
+    steps = [[*candidate.conditions, *candidate.item] for candidate in candidates]
+    elements = [
+        [
+            element
+            for part in own
+            for node in part.node.walk()
+            if isinstance(node, Read)
+            for element in frame.plan.series[node.tag].elements
+        ]
+        for own in steps
+    ]
+    common = set.intersection(*map(set, elements)) if elements else set()
+    labels = []
+    for own, listed in zip(steps, elements, strict=True):
+        names = dict.fromkeys(element for element in listed if element not in common)
+        labels.append(", ".join(filter(None, [*names, bound_values(frame, own[-1], loops)])))
+    return labels
+
+
+def _whole(
+    numbers: Numbers,
+    name: str,
+    items: list[tuple[Step, ...]],
+    extras: list[str],
+    ranked: float | None,
+) -> str:
+    """The aggregate with every term, folded or not."""
+    if ranked is not None:
+        own = next((numbers.text(x) for x, element in items if element.value == ranked), "empty")
+        ahead = (
+            f"{numbers.text(x)} {'<=' if element.value < ranked else '<'} {own}"
+            for x, element in items
+            if element.value != ranked
+        )
+        return f"1 + count({', '.join(ahead)})"
+    texts = [
+        numbers.text(item[0]) if len(item) == 1 else f"({', '.join(map(numbers.text, item))})"
+        for item in items
+    ]
+    listed = ", ".join(texts)
+    return f"{name}(({listed}), {', '.join(extras)})" if extras else f"{name}({listed})"
+
+
+def _summary(step: Step, counted: int, left_out: int, extras: list[str]) -> str:
+    name, source = step.node.tag, step.node.args[0]
+    if name == "latest":
+        return "the newest month that has all its figures"
+    if name == "first" and isinstance(source, Each) and isinstance(source.args[1], Steps):
+        return f"a search through {source.args[1].span.text}, in which every earlier step fails too"
+    if name == "first":
+        return "the first that qualifies"
+    terms = f"{counted:,} term{'s' * (counted != 1)}"
+    text = f"place among {terms}, from the smallest" if name == "rank" else f"{name} of {terms}"
+    if name in ("any", "all") and step.value is (name == "any"):
+        text = f"{name}, settled by term {counted:,}"
+    return text + "".join(f", at {x}" for x in extras) + f"; {left_out:,} left out" * (left_out > 0)

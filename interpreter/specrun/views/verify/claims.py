@@ -1,0 +1,109 @@
+"""What run.json says of a run, against what its files show."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from specrun.engine import Result
+from specrun.engine.failures import series_name
+from specrun.formula.values import show_number
+from specrun.market import VALUE
+from specrun.record import Record
+from specrun.record.folders import MANIFEST, sha256
+from specrun.record.writing import parameter_values
+from specrun.version import __version__
+from specrun.views.verify.findings import Findings
+
+_LONGEST = 100
+
+
+def check_claims(record: Record, again: Result, findings: Findings) -> None:
+    manifest, frame, spec = record.manifest, again.frame, again.plan.spec
+    facts = {
+        "symbol": spec.symbol,
+        "name": spec.name,
+        "synthetic": "SYNTHETIC.txt" in manifest["files"]
+        or (record.folder / "SYNTHETIC.txt").exists(),
+        "base_date": frame.timeline.show(frame.timeline.base),
+        "last_date": frame.timeline.show(frame.last),
+        "parameters": parameter_values(frame.timeline),
+        "carried": again.carried,
+        "stand_ins": again.stand_ins,
+        "fallbacks": [
+            {
+                "formula": series_name(frame, again.plan.series[key], e),
+                "date": frame.timeline.show(day),
+            }
+            for key, day, e in again.fallbacks
+        ],
+    }
+    copies = ", ".join(file["copy"] for file in manifest["spec"]["files"])
+    for name, fact in facts.items():
+        source = (
+            f"the spec ({copies})" if name in ("symbol", "name", "parameters") else "the record"
+        )
+        for text in _disagreements(name, manifest.get(name), fact, source):
+            findings.problem(f"{MANIFEST}: {text}")
+    for name, table in frame.market.tables.items():
+        stored = manifest["inputs"][name]
+        if stored["rows"] != len(table):
+            findings.problem(
+                f"{stored['copy']} has {len(table):,} rows, but {MANIFEST} says {stored['rows']}"
+            )
+    # Another version may word its warnings otherwise. Those from reading the files cannot recur.
+    if manifest["specrun"] == __version__:
+        for warning in [text for text in again.warnings if text not in manifest["warnings"]][:1]:
+            findings.problem(f"{MANIFEST} lacks the warning: {warning}")
+
+
+def _disagreements(name: str, claim: Any, fact: Any, source: str) -> Iterator[str]:
+    if claim == fact:
+        return
+    if isinstance(claim, Mapping) and isinstance(fact, Mapping):
+        for key in {**fact, **claim}:
+            absent: Any = [] if isinstance(fact.get(key, claim.get(key)), list) else None
+            yield from _disagreements(
+                f"{name}.{key}", claim.get(key, absent), fact.get(key, absent), source
+            )
+    elif isinstance(claim, list) and isinstance(fact, list):
+        lacking, spare = [x for x in fact if x not in claim], [x for x in claim if x not in fact]
+        yield from (f"{name} lacks {_shown(item)}, which {source} shows" for item in lacking[:1])
+        yield from (
+            f"{name} has {_shown(item)}, which {source} does not show" for item in spare[:1]
+        )
+        yield from [f"{name} is out of order, or has an entry twice"] * (not lacking and not spare)
+    else:
+        yield f"{name} is {_shown(claim)}, but {source} gives {_shown(fact)}"
+
+
+def _shown(item: Any) -> str:
+    return (item if isinstance(item, str) else json.dumps(item))[:_LONGEST]
+
+
+def check_underlying_levels(record: Record, name: str, inner: Result, findings: Findings) -> None:
+    """An input that is a spec must hold that spec's levels."""
+    table, copy = record.result.frame.market.tables[name], record.manifest["inputs"][name]["copy"]
+    if not np.array_equal(table.array("date"), inner.level_dates):
+        findings.problem(f"{copy} does not have the dates of the run in underlying/{name}")
+        return
+    for row in np.flatnonzero(table.array(VALUE) != inner.levels)[:1]:
+        stored, level = show_number(table.array(VALUE)[row]), show_number(inner.levels[row])
+        findings.problem(
+            f"{copy}:{row + 2}: {name} on {inner.level_dates[row]} is {stored}, but the run in "
+            f"underlying/{name} has {level}"
+        )
+
+
+def note_changed_originals(record: Record, findings: Findings) -> None:
+    tables = record.result.frame.market.tables.values()
+    for file, digest in dict.fromkeys((o.file, o.sha256) for t in tables for o in t.origins):
+        try:
+            if digest and Path(file).is_file() and sha256(Path(file)) != digest:
+                findings.note(f"{file} has changed since the run; the record keeps what was read")
+        except (OSError, ValueError):
+            continue  # the record stands without it
