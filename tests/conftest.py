@@ -57,3 +57,9 @@ def sample_run(tmp_path_factory):
         return folder
 
     return folder_of
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_code_cache(tmp_path_factory):
+    """Compiled loops are kept with the tests' other files, not in the user's cache."""
+    os.environ["SPECRUN_CACHE"] = str(tmp_path_factory.mktemp("cache"))

@@ -10,6 +10,7 @@ from specrun.version import __version__
 
 if TYPE_CHECKING:
     from specrun.api.running import Run, load, run
+    from specrun.api.scenarios import simulate, sweep
 
 __all__ = [
     "CalculationError",
@@ -21,10 +22,13 @@ __all__ = [
     "__version__",
     "load",
     "run",
+    "simulate",
+    "sweep",
 ]
 
 # Imported on first use, so that `specrun --help` does not wait for sympy.
 _HOMES = dict.fromkeys(("Run", "load", "run"), "specrun.api.running")
+_HOMES |= dict.fromkeys(("simulate", "sweep"), "specrun.api.scenarios")
 
 
 def __getattr__(name: str) -> Any:

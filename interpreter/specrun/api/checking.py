@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from specrun.api.feed import time_zone
 from specrun.calendars import is_calendar
 from specrun.engine.examples import Outcome, run_examples
 from specrun.errors import Place, Problem, SpecError, SpecrunError, in_order
@@ -36,6 +37,7 @@ def check_spec(reference: str | os.PathLike[str]) -> Findings:
         plan = plan_file(reference, with_examples=True)
         timeline = lay_out(plan)
         _check_publishers(plan)
+        time_zone(plan)
         examples = run_examples(plan, timeline) if plan.examples else _inherited_examples(plan)
         facts = _facts(plan, timeline)
     except SpecError as error:

@@ -79,15 +79,20 @@ def bind(
     until: int | None = None,
     *,
     days_of: Callable[[int, int], Dates] | None = None,
-    through: int | None = None,
+    beyond: int | None = None,
     varying: Collection[str] = (),
+    elements: Mapping[str, tuple[str, ...]] | None = None,
 ) -> Frame:
-    """`days_of` replaces the calendar, as a record does. `through` lays out days past the data."""
+    """Lay a plan on the data, up to the date `until` or as far as the data goes.
+
+    `days_of` replaces the calendar, and `elements` those of the data. `beyond` is a later date to
+    go on to without data. `varying` names the parameters that differ within a batch.
+    """
     timeline = lay_out(
         plan,
         days_of or functools.partial(index_days, plan, market),
         _first_dates(plan, market),
-        max(_last_date(plan, market, until), through or 0),
+        max(_last_date(plan, market, until), beyond or 0),
         varying,
     )
     needs = timeline.needs
@@ -95,11 +100,13 @@ def bind(
     last, ended_by = last_day(plan, timeline, spans, until)
     first = min(day for key, day in needs.first.items() if plan.series[key].role != "warn")
     refuse_short_history(plan, timeline, market, spans, last)
+    if days_of is None and plan.calendar.comes_from_data:
+        refuse_long_closures(plan, timeline.days[first : last + 1])
+    if beyond is not None:
+        last = int(np.searchsorted(timeline.dates, beyond, side="right")) - 1
     if days_of is None:
         refuse_unknown_years(plan, timeline, first, last)
-        if plan.calendar.comes_from_data:
-            refuse_long_closures(plan, timeline.days[first : last + 1])
-    elements = _elements(plan, market)
+    elements = elements or _elements(plan, market)
     _limit_size(plan, timeline, elements, last)
 
     labels = dict(timeline.facts.labels)

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -316,7 +315,7 @@ class Lowering(ABC):
 
             self._items(source, gather, "")
             finish = rule.finish.format(lists[0], lists[-1], *map(self.value, extras))
-            finish = self.result(node.tag, finish)
+            finish = finish if node.type is Type.RANKS else self.result("aggregate", finish)
             return out.keep(self.as_whole(finish) if node.type in WHOLE else finish)
         if not rule.stop and all(isinstance(part, Yield) for part in source.args):
             total = rule.start
@@ -371,14 +370,20 @@ class Lowering(ABC):
                 if done:
                     out.line(f"if {done}: break")
 
+    def _range_end(self, end: Node) -> str:
+        if end.type is Type.NUMBER:
+            return self.whole(end)
+        day = self.value(end)
+        is_free = end.type is Type.DAY and self.facts.depends_on(end) is None
+        return self.within(day, str(len(self.facts.dates) - 1)) if is_free else day
+
     def iterable(self, each: Node) -> str:
         domain, out = each.args[1], self.out
         if isinstance(domain, Steps):
             first, step, length, _ = domain.tag
             return f"range({first}, {first + step * length}, {step})"
         if isinstance(domain, Range):
-            bound: Any = self.whole if domain.type is Type.NUMBER else self.value
-            first, last = map(bound, domain.args)
+            first, last = map(self._range_end, domain.args)
             return f"range({first}, {last} + {domain.tag}, {domain.tag})"
         assert isinstance(domain, Events)
         (key, length), days, day, place = domain.tag, out.fresh(), out.fresh(), out.fresh()

@@ -51,7 +51,7 @@ def evaluate(frame: Frame, underlying: Mapping[str, Result] | None = None) -> Re
     with _no_collection():
         execute(program, state, program.prepare(state))
         warnings = tuple(_warnings(state))
-        columns = collect(program, state, frame.last)
+        columns = collect(state, frame.last)
     levels = columns[LEVEL].between(frame.timeline.base, frame.last)
     for day in np.flatnonzero(np.isnan(levels))[:1] + frame.timeline.base:
         raise diagnose(
@@ -81,22 +81,27 @@ def execute(program: Program, state: State, run: Callable[[], None]) -> None:
         if where is None:
             raise
         # An overflow does not raise, so an earlier one may be the real cause.
-        _refuse_overflow(state, {c: _column(c, state, where[1]) for c in _formulas(program)})
+        _refuse_overflow(state, {c: _column(c, state, where[1]) for c in _formulas(state)})
         raise diagnose(Walker(state.frame, state), *where) from None
 
 
-def collect(program: Program, state: State, last: int) -> dict[str, Column]:
-    """The program's values as arrays. Each list is let go as soon as it is converted."""
+def collect(state: State, last: int) -> dict[str, Column]:
+    """The values calculated so far, as arrays. Each list is let go as soon as it is converted."""
     columns: dict[str, Column] = {}
-    for key in _formulas(program):
+    for key in _formulas(state):
         columns[key] = _column(key, state, last)
         del state[key]
     _refuse_overflow(State(state.frame, {**state.columns, **columns}), columns)
     return columns
 
 
-def _formulas(program: Program) -> list[str]:
-    return [cell.key for cell in program.cells if not cell.is_check]
+def _formulas(state: State) -> list[str]:
+    """The cells that programs have written into the state."""
+    plan, needs = state.frame.plan, state.frame.timeline.needs
+    is_begun = {key for key, first in needs.first.items() if first <= state.frame.last}
+    return [
+        key for key in plan.cells if key in state and key in is_begun and key not in state.columns
+    ]
 
 
 def _column(key: str, state: State, last: int) -> Column:

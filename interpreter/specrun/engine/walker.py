@@ -288,6 +288,10 @@ class Walker:
             )
         ends = [self._step(end, bindings, step).value for end in domain.args]
         if isinstance(domain, Range):
+            if domain.type is Type.DAY and not all(
+                0 <= end < len(self.facts.dates) for end in ends
+            ):
+                raise Failure(step, "the range leaves the calendar", False)
             numbers = range(int(ends[0]), int(ends[1]) + domain.tag, domain.tag)
             return map(float, numbers) if domain.type is Type.NUMBER else numbers
         if isinstance(domain, Peers):

@@ -18,8 +18,12 @@ def fail(reason: str) -> float:
     raise ArithmeticError(reason)
 
 
+def fail_whole(reason: str) -> int:
+    raise ArithmeticError(reason)
+
+
 def whole(x: float) -> int:
-    return int(x) if abs(x) < 1e15 and x == int(x) else int(fail("it is not a whole number"))
+    return int(x) if abs(x) < 1e15 and x == int(x) else fail_whole("it is not a whole number")
 
 
 def power_of_ten(decimals: float) -> float:
@@ -41,7 +45,7 @@ def round_half_up(x: float, scale: float) -> float:
     scaled = size * scale
     if not scaled < _EXACT_BELOW:
         return round_digits(x, scale, 0)
-    units = scaled // 1.0
+    units = math.floor(scaled) + 0.0
     if size >= (units + 0.5) / scale:
         units += 1.0
     return units / scale if x >= 0.0 else 0.0 - units / scale
@@ -51,7 +55,7 @@ def round_half_even(x: float, scale: float) -> float:
     size = abs(x)
     if not size * scale < _EXACT_BELOW:
         return round_digits(x, scale, 1)
-    units = size * scale // 1.0
+    units = math.floor(size * scale) + 0.0
     tie = (units + 0.5) / scale
     if size > tie or (size == tie and units % 2.0 == 1.0):
         units += 1.0
@@ -62,7 +66,7 @@ def round_down(x: float, scale: float) -> float:
     size = abs(x)
     if not size * scale < _EXACT_BELOW:
         return round_digits(x, scale, 2)
-    units = size * scale // 1.0
+    units = math.floor(size * scale) + 0.0
     if (units + 1.0) / scale <= size:
         units += 1.0
     elif units / scale > size:

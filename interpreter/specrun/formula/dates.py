@@ -8,7 +8,7 @@ from __future__ import annotations
 import datetime
 from collections.abc import Sequence
 
-from specrun.formula.arithmetic import fail
+from specrun.formula.arithmetic import fail_whole
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 
@@ -37,7 +37,7 @@ def month_of(date: int) -> int:
 
 def _count_before(dates: Sequence[int], date: int) -> int:
     if date <= dates[0] or date >= dates[-1]:
-        return int(fail("the date is outside the calendar"))
+        return fail_whole("the date is outside the calendar")
     low, high = 0, len(dates)
     while low < high:
         middle = (low + high) // 2
@@ -58,11 +58,11 @@ def on_or_before(dates: Sequence[int], date: int) -> int:
 
 def day_of(dates: Sequence[int], date: int) -> int:
     day = _count_before(dates, date)
-    return day if dates[day] == date else int(fail("the date is no Index Day"))
+    return day if dates[day] == date else fail_whole("the date is no Index Day")
 
 
 def date_of(dates: Sequence[int], day: int) -> int:
-    return dates[day] if 0 <= day < len(dates) else int(fail("the day is outside the calendar"))
+    return dates[day] if 0 <= day < len(dates) else fail_whole("the day is outside the calendar")
 
 
 def shift_date(dates: Sequence[int], date: int, count: int) -> int:

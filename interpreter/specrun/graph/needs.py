@@ -123,12 +123,7 @@ class _Analysis:
 
     def _uses(self, cell: Cell, first: int, last: int) -> tuple[list[Use], int]:
         days = np.arange(first, last + 1, dtype=float)
-        at = Visits({TODAY: days}, np.ones(len(days), dtype=bool))
-        uses: list[Use] = []
-        if cell.every is not None:
-            uses += self.tracer.uses(cell.every, at)
-            at = self.tracer.split(cell.every, at)[0]
-        return [*uses, *self.tracer.uses(cell.tree, at)], len(at.sure)
+        return self.tracer.of_cell(cell, Visits({TODAY: days}, np.ones(len(days), dtype=bool)))
 
     def _note(self, reader: Cell, use: Use, first: int, last: int) -> None:
         key, positions = use.key, use.positions

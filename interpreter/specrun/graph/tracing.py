@@ -31,6 +31,7 @@ from specrun.formula.tree import (
     Variable,
 )
 from specrun.graph.facts import TODAY, Facts, Floats, look_up
+from specrun.graph.plan import Cell
 from specrun.graph.reach import Reach
 
 Mask = NDArray[np.bool_]
@@ -100,6 +101,14 @@ class Tracer:
         self._reach = Reach(facts.plan.parameters)
         self._earliest: dict[Variable, float] = {}
         self._rows = 0
+
+    def of_cell(self, cell: Cell, at: Visits) -> tuple[list[Use], int]:
+        """What a cell reads, and on how many of the days its tree may be evaluated."""
+        uses: list[Use] = []
+        if cell.every is not None:
+            uses += self.uses(cell.every, at)
+            at = self.split(cell.every, at)[0]
+        return [*uses, *self.uses(cell.tree, at)], len(at.sure)
 
     def uses(self, node: Node, at: Visits, tested: bool = False) -> Iterator[Use]:
         if not node.args or not len(at.sure):

@@ -11,7 +11,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,17 +64,30 @@ def _from_numpy(type: Any, values: NDArray[Any], present: NDArray[np.bool_]) -> 
     return pa.Array.from_buffers(type, len(values), [pa.py_buffer(buffer) for buffer in buffers])
 
 
+def arrow_table(columns: Iterable[tuple[str, Values]], for_csv: bool = False) -> Any:
+    import pyarrow as pa
+
+    texts: dict[int, Any] = {}
+    held = list(columns)  # so that no id in `texts` is used again
+    arrays = [_arrow(values, texts, for_csv) for _, values in held]
+    return pa.Table.from_arrays(arrays, [name for name, _ in held])
+
+
+def csv_text(columns: Iterable[tuple[str, Values]]) -> str:
+    text = io.BytesIO()
+    _write_csv(text, arrow_table(columns, for_csv=True))
+    return text.getvalue().decode()
+
+
 def write_columns(path: Path, columns: Iterable[tuple[str, Values]]) -> None:
     """As Parquet if the name says so, else as CSV with numbers that read back exactly."""
     import pyarrow as pa
 
     is_csv = path.suffix != ".parquet"
-    texts: dict[int, Any] = {}
-    held = list(columns)  # so that no id in `texts` is used again
-    names = [name for name, _ in held]
-    table = pa.Table.from_arrays([_arrow(values, texts, is_csv) for _, values in held], names)
+    table = arrow_table(columns, is_csv)
     if is_csv:
-        _write_csv(path, table)
+        with path.open("wb") as file:
+            _write_csv(file, table)
     else:
         import pyarrow.parquet
 
@@ -83,7 +96,7 @@ def write_columns(path: Path, columns: Iterable[tuple[str, Values]]) -> None:
         pyarrow.parquet.write_table(table, path, **options)
 
 
-def _write_csv(path: Path, table: Any) -> None:
+def _write_csv(file: BinaryIO, table: Any) -> None:
     import pyarrow as pa
     import pyarrow.csv
 
@@ -95,7 +108,7 @@ def _write_csv(path: Path, table: Any) -> None:
         pyarrow.csv.write_csv(table.slice(start, rows), sink, options)
         return sink.getvalue()
 
-    with path.open("wb") as file, ThreadPoolExecutor(2) as pool:
+    with ThreadPoolExecutor(2) as pool:
         file.write(csv_line(map(as_text_cell, table.column_names)).encode())
         for text in pool.map(formatted, range(0, table.num_rows, rows)):
             file.write(text)

@@ -8,6 +8,7 @@ import numpy as np
 
 from specrun.engine import Frame, Result
 from specrun.formula.base import Type
+from specrun.graph import Cell, Series
 from specrun.graph.facts import Floats
 from specrun.graph.plan import OutputTable
 from specrun.market.model import Labels
@@ -24,16 +25,21 @@ def typed(frame: Frame, values: Floats, type: Type) -> Values:
     return values
 
 
+def published_number(series: Series, value: float) -> str:
+    """With the rulebook's decimals, else at full precision."""
+    decimals = series.decimals if isinstance(series, Cell) else None
+    return repr(value) if decimals is None else f"{value:.{decimals}f}"
+
+
 def published_texts(result: Result, key: str) -> list[str]:
-    """A published series from the base date: the rulebook's decimals, else full precision."""
+    """A published series from the base date, as levels.csv holds it."""
     series = result.plan.series[key]
-    decimals = getattr(series, "decimals", None)
 
     def text(value: float) -> str:
         if math.isnan(value):
             return ""
         if series.type is Type.NUMBER:
-            return repr(value) if decimals is None else f"{value:.{decimals}f}"
+            return published_number(series, value)
         shown = result.frame.show(value, series.type)
         return str(int(value)) if series.type is Type.CONDITION else as_text_cell(shown)
 

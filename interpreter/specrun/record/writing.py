@@ -73,7 +73,7 @@ def _fill(result: Result, folder: Path, parquet: bool) -> str:
         "parameters": parameter_values(frame.timeline),
         "set": dict(plan.settings),
         "max_gap": dict(plan.gaps),
-        "spec": _write_spec(plan.spec, folder, "spec"),
+        "spec": write_spec(plan.spec, folder, "spec"),
         "formulas": {
             key: str(cell.entry.key.place()).rpartition(":")[0] for key, cell in plan.cells.items()
         },
@@ -96,7 +96,7 @@ def _fill(result: Result, folder: Path, parquet: bool) -> str:
     return audit
 
 
-def _write_spec(spec: Spec, folder: Path, place: str) -> dict[str, Any]:
+def write_spec(spec: Spec, folder: Path, place: str) -> dict[str, Any]:
     (folder / place).mkdir(parents=True)
     files = []
     for number, file in enumerate(spec.files, 1):
@@ -105,6 +105,6 @@ def _write_spec(spec: Spec, folder: Path, place: str) -> dict[str, Any]:
         (folder / copy).write_text(file.text, encoding="utf-8", newline="")
         files.append({"name": file.name, "copy": copy})
     inner = {
-        name: _write_spec(item, folder, f"{place}/{name}") for name, item in spec.underlying.items()
+        name: write_spec(item, folder, f"{place}/{name}") for name, item in spec.underlying.items()
     }
     return {"files": files, "underlying": inner}

@@ -1,0 +1,191 @@
+"""The day after the last close, evaluated again and again as its prices move."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from specrun.engine.aligned import UNIT_SIZES
+from specrun.engine.columns import EMPTY, by_day
+from specrun.engine.cutting import without_later_values
+from specrun.engine.failures import diagnose
+from specrun.engine.frame import Frame, bind
+from specrun.engine.program import Program
+from specrun.engine.result import Result
+from specrun.engine.run import execute
+from specrun.engine.state import State
+from specrun.engine.walker import Walker
+from specrun.errors import SpecrunError
+from specrun.graph import Cell, Field
+from specrun.graph.facts import TODAY
+from specrun.graph.plan import LEVEL
+from specrun.graph.reach import Reach
+from specrun.graph.tracing import Tracer, Visits
+
+# Where a price goes: a list, the place in it, and the field that says what values are allowed.
+Slot = tuple[list[Any], int, Field]
+
+
+class OpenDay:
+    """The level that an index would close at if the latest prices were the closes."""
+
+    def __init__(self, closed: Result, date: int | None = None) -> None:
+        """`date` is the day, if a calendar that comes from data has dropped the ones before it."""
+        self.frame = frame = _open_frame(closed, date)
+        self.day = day = frame.last
+        self.date = frame.timeline.dates[day]
+        self.state = State(frame, closed.columns)
+        self.inner = {
+            name: OpenDay(result, self.date) for name, result in closed.underlying.items()
+        }
+        self.slots: dict[str, list[Slot]] = {}
+        self._from_inner: dict[str, Slot] = {}
+        ticking = set(self._open_inputs())
+        for inner in self.inner.values():
+            for name, slots in inner.slots.items():
+                self.slots.setdefault(name, []).extend(slots)
+        fixed, moving = _split(frame, ticking)
+        for key in (*fixed, *moving):
+            if key in closed.columns:
+                # Rows must stay in memory, or today's would be lost.
+                self.state[key] = by_day(
+                    closed.columns[key], frame.plan.series[key].type, len(frame.timeline.dates)
+                )
+        opening = Program(frame, day, day, fixed)
+        execute(opening, self.state, opening.prepare(self.state))
+        self._program = Program(frame, day, day, moving)
+        self._run = self._program.prepare(self.state)
+
+    def _open_inputs(self) -> Iterator[str]:
+        """The series that a feed can move. A security's name moves its panel's first price."""
+        frame, day, taken = self.frame, self.day, set()
+        daily = [s for s in frame.plan.series.values() if s.input and s.input.is_daily and s.field]
+        for series in sorted(
+            daily,
+            key=lambda s: (
+                bool(s.input and s.input.dimension),
+                s.field is None or s.field.kind != "price",
+            ),
+        ):
+            assert series.input is not None and series.field is not None
+            values: Any = by_day(frame.given(series.key), series.type, len(frame.timeline.dates))
+            self.state[series.key] = values
+            if series.dimension:
+                slots = {
+                    name: (values[day], place, series.field)
+                    for place, name in enumerate(frame.elements[series.dimension])
+                }
+            else:
+                slots = {
+                    series.elements[0] if series.elements else series.name: (
+                        values,
+                        day,
+                        series.field,
+                    )
+                }
+                if values[day] is EMPTY and series.field.kind == "price":
+                    values[day] = values[day - 1]  # the latest price, until the first tick
+            if series.name in self.inner:
+                self._from_inner[series.name] = slots[series.name]
+            elif new := [name for name in slots if name not in taken]:
+                taken.update(new)
+                self.slots.update({name: [slots[name]] for name in new})
+            else:
+                continue
+            yield series.key
+
+    def allows(self, name: str, value: float) -> bool:
+        for _, _, field in self.slots[name]:
+            if value <= 0 and field.kind == "price":
+                return False
+            if (field.low is not None and value < field.low) or (
+                field.high is not None and value > field.high
+            ):
+                return False
+        return math.isfinite(value)
+
+    def move(self, name: str, value: float) -> None:
+        """Take a price, in the unit of its input's file."""
+        for values, place, field in self.slots[name]:
+            values[place] = value / UNIT_SIZES[field.unit] if field.unit in UNIT_SIZES else value
+
+    def level(self) -> float:
+        """Raises CalculationError if there is none at these prices."""
+        for name, (values, place, _) in self._from_inner.items():
+            values[place] = self.inner[name].level()
+        execute(self._program, self.state, self._run)
+        level: float = self.state[LEVEL][self.day]
+        if not math.isfinite(level):
+            raise diagnose(
+                Walker(self.frame, self.state), self.frame.plan.cells[LEVEL], self.day, None
+            )
+        return level
+
+
+def _open_frame(closed: Result, date: int | None) -> Frame:
+    frame = closed.frame
+    days, last = frame.timeline.days, frame.timeline.dates[frame.last]
+    following = frame.timeline.dates[frame.last + 1]
+    if date is not None and date != following:
+        numbers = days.astype(np.int64)
+        dropped = (numbers > last) & (numbers < date)
+        calendar = frame.plan.calendar
+        if (
+            not calendar.comes_from_data
+            or date not in numbers[frame.last + 1 :]
+            or dropped.sum() > calendar.max_gap
+        ):
+            symbol, after = frame.plan.spec.symbol, frame.timeline.show(frame.last + 1)
+            raise SpecrunError(
+                f"the day after the last close of {symbol} is {after}, not {np.datetime64(date, 'D')}"
+            )
+        days, following = days[~dropped], date
+    market = without_later_values(frame.plan, frame.market, days[frame.last])
+    return bind(
+        frame.plan, market, last, days_of=lambda *_: days, beyond=following, elements=frame.elements
+    )
+
+
+def _split(frame: Frame, ticking: set[str]) -> tuple[list[str], list[str]]:
+    """The cells that today's level needs: those that no price moves, and the others."""
+    cells = frame.plan.cells
+    reads = {key: _reads_today(frame, cell) for key, cell in cells.items()}
+
+    def with_operands(key: str) -> set[str]:
+        found, pending = {key}, [key]
+        while pending:
+            fresh = reads.get(pending.pop(), set()) - found
+            found |= fresh
+            pending += fresh
+        return found
+
+    needed, moved = with_operands(LEVEL), set(ticking)
+    for key in cells:
+        if not reads[key].isdisjoint(moved):
+            moved.add(key)
+    # A check holds intraday too, unless it takes moving formulas that the level does not.
+    for key, cell in cells.items():
+        if cell.role == "require" and (more := with_operands(key)) & moved <= needed | {key}:
+            needed |= more
+    wanted = [key for key in cells if key in needed]
+    return [key for key in wanted if key not in moved], [key for key in wanted if key in moved]
+
+
+def _reads_today(frame: Frame, cell: Cell) -> set[str]:
+    """The series whose value of the open day a cell may read on that day."""
+    timeline, day = frame.timeline, frame.last
+    if not timeline.needs.first.get(cell.key, day + 1) <= day <= timeline.needs.last[cell.key]:
+        return set()
+    tracer = Tracer(timeline.facts, dict(timeline.starts), timeline.base)
+    uses, _ = tracer.of_cell(cell, Visits({TODAY: np.array([float(day)])}, np.ones(1, dtype=bool)))
+    reach = Reach(frame.plan.parameters)
+    maybe_today = {id(r.node) for tree in cell.trees for r in reach.readings(tree) if r.latest > -1}
+    return {
+        use.key
+        for use in uses
+        if id(use.node) in maybe_today
+        and (use.positions is None or (use.positions.read == day).any())
+    }

@@ -1,0 +1,108 @@
+"""Generated source into machine code, with the built-ins' own definitions compiled in."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import inspect
+import math
+import os
+import sys
+import threading
+import types
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from specrun.formula import arithmetic, dates
+from specrun.formula.builtins import LIBRARY
+
+# Compiled code cannot raise cheaply, so a failure is NaN, or this where the result is whole.
+NO_WHOLE = -(2**60)
+
+_KERNELS_KEPT = 40
+_COMPILING = threading.Lock()
+
+
+def _fail(reason: str) -> float:
+    return math.nan
+
+
+def _fail_whole(reason: str) -> int:
+    return NO_WHOLE
+
+
+def _round_digits(x: float, scale: float, mode: int) -> float:
+    """Too many digits for compiled code. The failure sends the variant to a single run."""
+    return math.nan
+
+
+@cache
+def _library() -> dict[str, Any]:
+    import numba
+
+    jit = numba.njit(error_model="numpy")
+    names: dict[str, Any] = {**vars(arithmetic), **vars(dates), **LIBRARY, "__name__": __name__}
+    replaced = {"fail": _fail, "fail_whole": _fail_whole, "round_digits": _round_digits}
+    for name, function in LIBRARY.items():
+        if name in replaced:
+            names[name] = jit(replaced[name])
+        elif inspect.isfunction(function):
+            names[name] = jit(types.FunctionType(function.__code__, names, name))
+    return {**{name: names[name] for name in LIBRARY}, "nan": math.nan, "inf": math.inf}
+
+
+def cache_folder() -> Path:
+    root = os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache"
+    return Path(os.environ.get("SPECRUN_CACHE") or Path(root, "specrun"))
+
+
+def compiled(source: str, signature: str) -> Callable[..., None]:
+    with _COMPILING:
+        return _compiled(source, signature)
+
+
+@cache
+def _compiled(source: str, signature: str) -> Callable[..., None]:
+    import numba
+
+    definitions = [
+        inspect.getsource(module) for module in (arithmetic, dates, sys.modules[__name__])
+    ]
+    name = (
+        "specrun_kernel_"
+        + hashlib.sha256("".join([source, signature, *definitions]).encode()).hexdigest()[:32]
+    )
+    path = _kept_on_disk(name, source)
+    module = sys.modules[name] = types.ModuleType(name)
+    vars(module).update(_library())
+    exec(compile(source, str(path or name), "exec"), vars(module))
+    jit = numba.njit(signature, nogil=True, error_model="numpy", cache=path is not None)
+    kernel: Callable[..., None] = jit(module.kernel)
+    return kernel
+
+
+def _kept_on_disk(name: str, source: str) -> Path | None:
+    """numba keeps machine code only beside a source file. Without one it compiles each time."""
+    try:
+        folder = cache_folder()
+        path = folder / f"{name}.py"
+        if not path.exists():
+            (folder / "__pycache__").mkdir(parents=True, exist_ok=True)
+            _forget_oldest(folder)
+            staging = path.with_suffix(f".{os.getpid()}")
+            staging.write_text(source, encoding="utf-8")
+            with contextlib.suppress(FileExistsError):
+                os.link(staging, path)  # never replaces a file that another process has compiled
+            staging.unlink()
+        return path if os.access(folder / "__pycache__", os.W_OK) else None
+    except (OSError, RuntimeError):
+        return None
+
+
+def _forget_oldest(folder: Path) -> None:
+    sources = sorted(folder.glob("specrun_kernel_*.py"), key=os.path.getmtime)
+    for source in sources[:-_KERNELS_KEPT]:
+        for path in (source, *folder.glob(f"__pycache__/{source.stem}.*")):
+            path.unlink(missing_ok=True)

@@ -1,0 +1,277 @@
+"""The compiled loop over days and lanes, with the arrays that it works on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrun.engine import Column, Frame
+from specrun.engine.figures import Figures, figures_from_sums
+from specrun.formula.base import Node, Type
+from specrun.formula.tree import Empty, Events, Fallback, Param, Read, Seek, Today
+from specrun.graph import Cell, Plan
+from specrun.graph.facts import Floats, nearest_days
+from specrun.graph.plan import LEVEL
+from specrun.scenarios.compiling import compiled
+from specrun.scenarios.lowering import History, LaneLowering
+
+_ARGUMENTS = "first, last, dates, shared, parameters, drawn, kept, sound, sums, shown, levels"
+_GRID = "float64[:, ::1]"
+_SIGNATURE = f"void(int64, int64, int64[::1], {_GRID}, {_GRID}, float64[:, :, ::1], {_GRID}, boolean[::1], {_GRID}, int64[::1], {_GRID})"
+_FIRST, _LAST, _TOTAL, _SQUARES, _PEAK, _LOWEST = range(6)
+
+
+def moving_cells(
+    plan: Plan, parameters: Collection[str] = (), inputs: Collection[str] = ()
+) -> list[str]:
+    """The cells that depend, however indirectly, on these parameters and input series."""
+    readers: dict[str, list[str]] = {}
+    pending = list(inputs)
+    for key, cell in plan.cells.items():
+        for node in (node for tree in cell.trees for node in tree.walk()):
+            if isinstance(node, Read | Seek | Events):
+                readers.setdefault(node.tag if isinstance(node, Read) else node.tag[0], []).append(
+                    key
+                )
+            elif isinstance(node, Param) and node.tag in parameters:
+                pending.append(key)
+    moving = set(pending)
+    while pending:
+        fresh = set(readers.get(pending.pop(), ())) - moving
+        moving |= fresh
+        pending += fresh
+    return [key for key in plan.cells if key in moving]
+
+
+@dataclass(frozen=True)
+class Lanes:
+    figures: Figures
+    sound: NDArray[np.bool_]  # false where something failed, and the figures mean nothing
+    levels: Floats  # a row for each day that was asked for
+
+
+class Kernel:
+    """Evaluates the moving cells from day `first`, and sums up the level from day `measured`.
+
+    `known` has the other cells on all days, and the moving ones on the days before `first`.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        known: Mapping[str, Column],
+        first: int,
+        measured: int,
+        parameters: Sequence[str] = (),
+        inputs: Sequence[str] = (),
+    ) -> None:
+        self.frame, self.first, self.measured, self.inputs = frame, first, measured, inputs
+        plan, needs = frame.plan, frame.timeline.needs
+        moving = moving_cells(plan, parameters, inputs)
+        self._cells = [
+            plan.cells[key]
+            for key in moving
+            if plan.cells[key].role != "warn" and needs.first.get(key, math.inf) <= frame.last
+        ]
+        self._lowering = LaneLowering(frame, known, {*inputs, *moving}, list(parameters))
+        self._allot_histories([*inputs, *moving])
+        self._start = self._starting_history()
+        self._source = self._write()
+        self._shared = np.array(self._lowering.shared).reshape(-1, self._lowering.width)
+        self._dates = np.array(frame.timeline.dates, dtype=np.int64)
+
+    @property
+    def rows_kept(self) -> int:
+        return len(self._start)
+
+    def _allot_histories(self, keys: list[str]) -> None:
+        """Only as much history is kept as some formula reads."""
+        frame, lowering = self.frame, self._lowering
+        lags: dict[str | tuple[str, str], float] = {}
+        for node in (node for cell in self._cells for tree in cell.trees for node in tree.walk()):
+            if isinstance(node, Read) and lowering.lag(node.args[0]) != 0:
+                lags[node.tag] = frame.timeline.needs.lag.get(node.tag, 0)
+            elif isinstance(node, Seek | Events):
+                lag = lowering.lag(node.args[0]) if isinstance(node, Seek) else None
+                name = node.tag[0], "nearest"
+                lags[name] = max(lags.get(name, 1), math.inf if lag is None else lag)
+        lags |= {
+            cell.key: max(lags.get(cell.key, 0), 1)
+            for cell in self._cells
+            if cell.every is not None
+        }
+        offset = 0
+        for name, lag in lags.items():
+            key = name if isinstance(name, str) else name[0]
+            if key not in keys:
+                continue
+            if frame.plan.series[key].monthly:
+                history = History(offset, lowering.width + 1, lowering.first_month)
+            elif lag < frame.last:
+                history = History(offset, 1 << max(int(lag), 0).bit_length())
+            else:
+                earliest = frame.timeline.needs.first.get(key, 0) if key in frame.plan.cells else 0
+                history = History(offset, max(frame.last + 2 - earliest, 1), earliest)
+            lowering.histories[name] = history
+            offset += history.size
+
+    def _starting_history(self) -> Floats:
+        lowering = self._lowering
+        start = np.full(sum(history.size for history in lowering.histories.values()), np.nan)
+        for name, history in lowering.histories.items():
+            key = name if isinstance(name, str) else name[0]
+            first = max(self.first - history.size, 0) if history.first is None else history.first
+            last = (
+                first + history.size - 2 if self.frame.plan.series[key].monthly else self.first - 1
+            )
+            if first <= last:
+                column = lowering.column(key)
+                if name != key:
+                    column = Column(0, nearest_days(column.between(0, last) == 1))
+                start[history.rows(np.arange(first, last + 1))] = column.between(first, last)
+        return start
+
+    def _write(self) -> str:
+        lowering, out, frame = self._lowering, self._lowering.out, self.frame
+        with out.under(f"def kernel({_ARGUMENTS})"), out.under("for t in range(first, last + 1)"):
+            with out.under("for j in range(len(sound))"):
+                out.line("ok = True")
+                for number, key in enumerate(self.inputs):
+                    self._write_input(number, key)
+                for cell in self._cells:
+                    self._write_cell(cell)
+                lowering.days = max(self.first, self.measured), frame.last
+                with out.under(f"if t >= {self.measured}"):
+                    self._write_sums()
+                out.line("sound[j] &= ok")
+        return out.text()
+
+    def _write_input(self, number: int, key: str) -> None:
+        """A monthly input comes by day too, as the figure that is due on each."""
+        lowering, series = self._lowering, self.frame.plan.series[key]
+        name, day = lowering.variable(key), "t"
+        lowering.out.line(f"{name} = drawn[{number}, t - first, j]")
+        if series.monthly and series.input:
+            day = f"month_of(dates[t]) - {series.input.known_after}"
+            if key in lowering.histories:
+                with lowering.out.under("if month_of(dates[t]) != month_of(dates[t - 1])"):
+                    lowering.out.line(f"kept[{lowering.histories[key].row(day)}, j] = {name}")
+        else:
+            self._write_kept(key, is_sure=False)
+
+    def _write_kept(self, key: str, is_sure: bool) -> None:
+        lowering, out = self._lowering, self._lowering.out
+        name = lowering.variable(key)
+        lowering.today[key] = is_sure
+        if history := lowering.histories.get(key):
+            out.line(f"kept[{history.row('t')}, j] = {name}")
+        if days := lowering.histories.get((key, "nearest")):
+            out.line(
+                f"kept[{days.row('t')}, j] = float(t) if {name} == 1.0 else kept[{days.row('t - 1')}, j]"
+            )
+
+    def _write_cell(self, cell: Cell) -> None:
+        lowering, out, frame = self._lowering, self._lowering.out, self.frame
+        needs, name = frame.timeline.needs, lowering.variable(cell.key)
+        low, high = lowering.days = (
+            max(self.first, needs.first[cell.key]),
+            min(frame.last, needs.last[cell.key]),
+        )
+        out.line(f"{name} = nan")
+        tests = [f"t >= {low}"] * (low > self.first) + [f"t <= {high}"] * (high < frame.last)
+        if low <= high:
+            with out.under(f"if {' and '.join(tests) or 'True'}"):
+                if cell.every is None:
+                    self._write_value(cell, name)
+                else:
+                    with out.under(f"if {lowering.value(cell.every)}"):
+                        self._write_value(cell, name)
+                    with out.under("else"):
+                        out.line(f"{name} = kept[{lowering.histories[cell.key].row('t - 1')}, j]")
+        when, tree = cell.parts
+        may_be_empty = when is not None or cell.every is not None or isinstance(tree, Fallback)
+        self._write_kept(cell.key, is_sure=not tests and not may_be_empty)
+
+    def _write_value(self, cell: Cell, name: str) -> None:
+        lowering, out = self._lowering, self._lowering.out
+        when, tree = cell.parts
+        with out.under(f"if {'True' if when is None else lowering.value(when)}"):
+            if cell.is_check:
+                out.line(f"ok &= {lowering.value(tree)}")
+            elif isinstance(tree, Fallback):
+                lowering.failure = worked = out.fresh()
+                out.line(f"{worked} = True")
+                self._assign(name, tree.args[0])
+                lowering.failure = "ok"
+                with out.under(f"if not {worked}"):
+                    self._assign(name, tree.args[1])
+            else:
+                self._assign(name, tree)
+
+    def _assign(self, name: str, tree: Node) -> None:
+        lowering, out = self._lowering, self._lowering.out
+        if isinstance(tree, Empty):
+            out.line(f"{name} = nan")
+        elif tree.type is Type.NUMBER:
+            out.line(f"{name} = {lowering.value(tree)}")
+            out.line(f"{lowering.failure} &= abs({name}) < inf")
+        else:
+            value = lowering.value(tree)
+            out.line(
+                f"{name} = {f'1.0 if {value} else 0.0' if tree.type is Type.CONDITION else f'float({value})'}"
+            )
+
+    def _write_sums(self) -> None:
+        out, span = self._lowering.out, self.frame.plan.base_date.span
+        level = self._lowering.value(
+            Read(LEVEL, Today(None, span=span, type=Type.DAY), span=span, type=Type.NUMBER)
+        )
+        out.line(f"level = {level}")
+        with out.under(f"if t == {self.measured}"):
+            out.line(f"sums[{_FIRST}, j] = sums[{_PEAK}, j] = level")
+        with out.under("else"):
+            out.line(f"change = level / sums[{_LAST}, j] - 1.0")
+            out.line(f"sums[{_TOTAL}, j] += change")
+            out.line(f"sums[{_SQUARES}, j] += change * change")
+        out.line(f"sums[{_LAST}, j] = level")
+        out.line(f"sums[{_PEAK}, j] = max(sums[{_PEAK}, j], level)")
+        out.line(f"sums[{_LOWEST}, j] = min(sums[{_LOWEST}, j], level / sums[{_PEAK}, j])")
+        out.line(
+            f"if shown[t - {self.measured}] >= 0: levels[shown[t - {self.measured}], j] = level"
+        )
+
+    def run(self, parameters: Floats, drawn: Floats, shown: NDArray[np.intp]) -> Lanes:
+        """`parameters[p, j]` and `drawn[i, day, j]` are lane j's. `shown` counts days from `measured`."""
+        frame, count = self.frame, parameters.shape[1]
+        sums, levels = np.zeros((6, count)), np.empty((len(shown), count))
+        sums[_LOWEST] = 1
+        if self.measured < self.first:
+            opening = self._lowering.column(LEVEL).at(self.measured)
+            sums[[_FIRST, _LAST, _PEAK]] = levels[shown == 0] = opening
+        rows = np.full(frame.last + 1 - self.measured, -1, dtype=np.int64)
+        rows[shown] = np.arange(len(shown))
+        kept, sound = np.repeat(self._start[:, None], count, axis=1), np.ones(count, dtype=bool)
+        kernel = compiled(self._source, _SIGNATURE)
+        arrays = np.ascontiguousarray(parameters), np.ascontiguousarray(drawn)
+        kernel(
+            self.first,
+            frame.last,
+            self._dates,
+            self._shared,
+            *arrays,
+            kept,
+            sound,
+            sums,
+            rows,
+            levels,
+        )
+        dates = frame.timeline.days[self.measured : frame.last + 1]
+        return Lanes(
+            figures_from_sums(dates, *sums[[_FIRST, _LAST, _TOTAL, _SQUARES, _LOWEST]]),
+            sound,
+            levels,
+        )

@@ -1,0 +1,159 @@
+"""Formulas as numba source for one lane of a batch: one variant, or one path.
+
+`shared[row, day]` holds what is the same in every lane, and `kept[row, j]` the history of lane j.
+Nothing raises here. A failure clears `ok`, and that lane is then run on its own, which says why.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from specrun.engine import Column, Frame
+from specrun.engine.lowering import Lowering
+from specrun.formula.base import Node, Type
+from specrun.formula.builtins import OPERATIONS
+from specrun.formula.dates import month_of
+from specrun.graph.facts import WHOLE, Floats, nearest_days
+from specrun.scenarios.compiling import NO_WHOLE
+
+_WHOLE_RESULTS = (Type.DAY, Type.DATE)
+
+
+@dataclass(frozen=True)
+class History:
+    """The rows of `kept` that hold one series: a ring if `first` is None, else one for each day."""
+
+    offset: int
+    size: int
+    first: int | None = None
+
+    def row(self, day: str) -> str:
+        if self.first is None:
+            return f"{self.offset} + (({day}) & {self.size - 1})"
+        # The row before the first stays empty, and stands for all earlier days.
+        return f"{self.offset} + max(({day}) - {self.first - 1}, 0)"
+
+    def rows(self, days: Any) -> Any:
+        return self.offset + (days % self.size if self.first is None else days - (self.first - 1))
+
+
+class LaneLowering(Lowering):
+    def __init__(
+        self,
+        frame: Frame,
+        known: Mapping[str, Column],
+        moving: Collection[str],
+        parameters: list[str],
+    ) -> None:
+        super().__init__(frame)
+        self.known, self.moving, self.parameters = known, moving, parameters
+        self.histories: dict[Any, History] = {}
+        self.shared: list[Floats] = []
+        self.today: dict[
+            str, bool
+        ] = {}  # the series held in variables, and whether each is sure to have a value
+        self.failure = "ok"  # the flag that failed arithmetic clears
+        self.first_month = month_of(self.facts.dates[0]) - 1200
+        self.width = max(
+            len(self.facts.dates), month_of(self.facts.dates[-1]) + 1 - self.first_month
+        )
+        self._shared_rows: dict[Any, int] = {}
+        self._names = {key: f"v{number}" for number, key in enumerate(self.plan.series)}
+
+    def variable(self, key: str) -> str:
+        return self._names[key]
+
+    def column(self, key: str) -> Column:
+        """A series' values where they do not differ between lanes."""
+        if key in self.plan.cells:
+            return self.known.get(key, Column(0, np.empty(0)))
+        return self.frame.given(key)
+
+    def _shared_row(self, what: Any, values: Floats) -> int:
+        if what not in self._shared_rows:
+            self._shared_rows[what] = len(self.shared)
+            self.shared.append(
+                np.pad(values, (0, self.width - len(values)), constant_values=np.nan)
+            )
+        return self._shared_rows[what]
+
+    def _held(self, node: Node, day: str) -> tuple[str, bool]:
+        """A Read's float, and whether it is sure not to be NaN."""
+        key = node.tag
+        if key in self.moving:
+            if day == "t" and key in self.today:
+                return self.variable(key), self.today[key]
+            return f"kept[{self.histories[key].row(day)}, j]", False
+        start = self.first_month if self.plan.series[key].monthly else 0
+        values = self.column(key).between(start, start + self.width - 1)
+        lag = self.lag(node.args[0])
+        is_sure = (
+            lag is not None
+            and not np.isnan(values[max(self.days[0] - lag, 0) : self.days[1] + 1 - lag]).any()
+        )
+        return (
+            f"shared[{self._shared_row(key, values)}, {f'max({day} - {start}, 0)' if start else day}]",
+            is_sure,
+        )
+
+    def _typed(self, held: str, is_sure: bool, type: Type) -> str:
+        if not is_sure:
+            held = self.out.keep(held)
+            self.out.line(f"ok &= {held} == {held}")
+        if type in WHOLE:
+            return f"int({held})" if is_sure else f"(int({held}) if {held} == {held} else t)"
+        return f"({held} == 1.0)" if type is Type.CONDITION else held
+
+    def load(self, node: Node, day: str, checked: bool) -> str:
+        return self._typed(*self._held(node, day), node.type)
+
+    def is_there(self, node: Node, day: str) -> str:
+        held = self.out.keep(self._held(node, day)[0])
+        return f"({held} == {held})"
+
+    def nearest(self, key: str, forward: bool, day: str) -> str:
+        if key in self.moving and key not in self.facts.tables:
+            return self._typed(
+                f"kept[{self.histories[key, 'nearest'].row(day)}, j]", False, Type.DAY
+            )
+        if key in self.facts.tables:
+            days = self.facts.nearest(key, forward)
+        else:
+            days = nearest_days(self.column(key).between(0, len(self.facts.dates) - 1) == 1)
+        return self._typed(
+            f"shared[{self._shared_row((key, forward), days)}, {day}]", False, Type.DAY
+        )
+
+    def within(self, day: str, last: str) -> str:
+        day, last = self.out.keep(day), self.out.keep(last)
+        self.out.line(f"ok &= 0 <= {day} <= {last}")
+        return f"min(max({day}, 0), {last})"
+
+    def table(self, node: Node, values: Floats) -> str:
+        return self._typed(f"shared[{self._shared_row((node,), values)}, t]", True, node.type)
+
+    def nothing_found(self) -> str:
+        return f"{self.failure} = False"
+
+    def other(self, node: Node) -> str:
+        return self._typed(f"parameters[{self.parameters.index(node.tag)}, j]", True, node.type)
+
+    def result(self, name: str, expression: str) -> str:
+        operation = OPERATIONS.get(name)
+        if name == "whole" or (operation and operation.fails and operation.gives in _WHOLE_RESULTS):
+            value = self.out.keep(expression)
+            self.out.line(f"ok &= {value} > {NO_WHOLE // 2}")
+            return f"({value} if {value} > {NO_WHOLE // 2} else t)"
+        if operation and not operation.fails:
+            return expression
+        value = self.out.keep(expression)
+        # Rounding also fails where a single run would not, so no fallback may cover it.
+        self.out.line(f"{'ok' if name.startswith('round') else self.failure} &= abs({value}) < inf")
+        return value
+
+    def as_whole(self, expression: str) -> str:
+        return f"(int({expression}) if {expression} == {expression} else t)"

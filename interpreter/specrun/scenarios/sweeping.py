@@ -1,0 +1,178 @@
+"""Many variants of one plan's parameters."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from specrun.engine import Data, Frame, Result, bind, calculate
+from specrun.engine.program import Program
+from specrun.engine.run import collect, execute, with_underlying
+from specrun.engine.state import State
+from specrun.errors import SpecrunError
+from specrun.formula.base import Type
+from specrun.formula.tree import Param
+from specrun.graph import Plan, build_plan
+from specrun.graph.parameters import out_of_bounds
+from specrun.scenarios.kernel import Kernel, moving_cells
+from specrun.scenarios.variants import Variants
+from specrun.scenarios.work import Batch, Levels, Outcome, Recipe, Work, blank_outcome, lanes_for
+
+# So few take less time as single runs than compiling would.
+_TOO_FEW_TO_COMPILE = 20
+
+
+class Sweep(Work):
+    def __init__(
+        self,
+        plan: Plan,
+        data: Data,
+        until: int | None,
+        names: list[str],
+        with_levels: bool,
+        may_compile: bool,
+    ) -> None:
+        self.plan, self.data, self.until = plan, data, until
+        self.names, self.with_levels = names, with_levels
+        self.variants = Variants(())
+        self.kernel: Kernel | None = None
+        self.inputs: Result | None = None  # what is known of the data, if the plan as it is can run
+        self.why_single = _why_single(plan, names)
+        if may_compile and not self.why_single:
+            self._prepare_kernel()
+        if self.kernel is None:
+            with contextlib.suppress(SpecrunError):
+                market, underlying = with_underlying(plan, data, until)
+                self.inputs = Result(bind(plan, market, until), {}, underlying=underlying)
+        self.compiled = self.kernel is not None
+        days = len(self.inputs.level_dates) if self.inputs else 0
+        self.batch_size = (
+            lanes_for(self.kernel.rows_kept + days * with_levels) if self.kernel else 1
+        )
+
+    @classmethod
+    def of(
+        cls, plan: Plan, data: Data, until: int | None, variants: Variants, with_levels: bool
+    ) -> Sweep:
+        sweep = cls(
+            plan, data, until, variants.names, with_levels, len(variants) > _TOO_FEW_TO_COMPILE
+        )
+        sweep.variants, sweep.count = variants, len(variants)
+        return sweep
+
+    def recipe(self) -> Recipe:
+        return Recipe.of(
+            Sweep, self.plan, self.data, self.until, self.names, self.with_levels, self.compiled
+        )
+
+    def _prepare_kernel(self) -> None:
+        plan = _with_plain_parameters(self.plan, self.names)
+        try:
+            market, underlying = with_underlying(plan, self.data, self.until)
+            frame = bind(plan, market, self.until, varying=self.names)
+            known = _shared_values(frame, moving_cells(plan, self.names))
+        except SpecrunError:
+            # Some variants may get by without what is missing. The others will each say why not.
+            self.why_single = "the data does not serve every value of the parameters"
+            return
+        self.inputs = Result(frame, {}, underlying=underlying)
+        starts = [
+            frame.timeline.needs.first.get(key, frame.last)
+            for key in moving_cells(plan, self.names)
+        ]
+        self.kernel = Kernel(
+            frame, known, min([frame.timeline.base, *starts]), frame.timeline.base, self.names
+        )
+
+    def batch(self, start: int, size: int) -> Batch:
+        return Batch(start, size, self.variants.rows(start, size))
+
+    def run(self, batch: Batch) -> Outcome:
+        outcome, left = blank_outcome(batch), np.ones(batch.size, dtype=bool)
+        if self.kernel is not None and self.inputs is not None:
+            dates = self.inputs.level_dates
+            values = np.array([batch.given[name] for name in self.names])
+            lanes = self.kernel.run(
+                values, np.empty((0, 0, 0)), np.arange(len(dates) * self.with_levels)
+            )
+            outcome.figures[:] = lanes.figures
+            if self.with_levels:
+                outcome.levels[:] = [(dates, levels) for levels in lanes.levels.T.copy()]
+            left = ~lanes.sound | self._out_of_bounds(batch.given)
+        for place in np.flatnonzero(left).tolist():
+            if self.stopped:
+                break
+            settings = {
+                name: repr(float(v[place])) if v.dtype.kind == "f" else v[place]
+                for name, v in batch.given.items()
+            }
+            levels = outcome.redo(place, functools.partial(self._single_run, settings))
+            outcome.levels[place] = levels if self.with_levels else None
+        return outcome
+
+    def _out_of_bounds(self, given: Mapping[str, Any]) -> Any:
+        broken: Any = False
+        for name, values in given.items():
+            entry = self.plan.parameters[name].entry
+            if out_of_bounds(entry, values.min()) or out_of_bounds(entry, values.max()):
+                broken = broken | np.array([bool(out_of_bounds(entry, value)) for value in values])
+        return broken
+
+    def _single_run(self, settings: Mapping[str, str]) -> Levels:
+        plan = build_plan(self.plan.spec, {**self.plan.settings, **settings}, self.plan.gaps)
+        result = calculate(plan, self.data, self.until)
+        return result.level_dates, result.levels
+
+
+def _with_plain_parameters(plan: Plan, names: list[str]) -> Plan:
+    """A swept parameter that the spec works out from others becomes one in its own right."""
+    derived = {
+        n: repr(plan.parameters[n].value or 0.0)
+        for n in names
+        if not isinstance(plan.parameters[n].tree, Param)
+    }
+    return build_plan(plan.spec, {**plan.settings, **derived}, plan.gaps) if derived else plan
+
+
+def _why_single(plan: Plan, names: list[str]) -> str:
+    """Why the variants cannot share one compiled loop, if they cannot."""
+    if any(dimension.source for dimension in plan.dimensions.values()):
+        return "the index has a dimension that comes from data"
+    for name in names:
+        if name not in plan.parameters:
+            return f"{name} belongs to another spec"
+        if plan.parameters[name].type is not Type.NUMBER:
+            return f"{name} is {plan.parameters[name].type.value}"
+    plan = _with_plain_parameters(plan, names)
+    trees = [tree for cell in plan.cells.values() for tree in (*cell.trees, cell.start, cell.end)]
+    nodes = [node for tree in (*trees, plan.base_date) if tree is not None for node in tree.walk()]
+    fixed = [node for node in nodes if node.type in (Type.DAY, Type.DATE, Type.MONTH)]
+    fixed += [
+        p.tree
+        for n, p in plan.parameters.items()
+        if n not in names and ("min" in p.entry or "max" in p.entry)
+    ]
+    shaping = {
+        *plan.shaping,
+        *(n.tag for tree in fixed for n in tree.walk() if isinstance(n, Param)),
+    }
+    return next(
+        (
+            f"{name} changes the days or the shape of the formulas"
+            for name in names
+            if name in shaping
+        ),
+        "",
+    )
+
+
+def _shared_values(frame: Frame, moving: list[str]) -> dict[str, Any]:
+    """What does not depend on the variant is calculated once."""
+    program = Program(frame, frame.first, frame.last, set(frame.plan.cells) - set(moving))
+    state = State(frame)
+    execute(program, state, program.prepare(state))
+    return collect(state, frame.last)

@@ -1,0 +1,171 @@
+"""The variants of a sweep: every combination of some grids and the rows of a table."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from specrun.errors import SpecrunError, did_you_mean
+from specrun.formula.base import Type
+from specrun.formula.values import show
+from specrun.graph import Parameter, Plan
+from specrun.graph.parameters import read_setting
+from specrun.market.formats.cells import text_of
+from specrun.market.formats.files import open_file
+
+MAX_VARIANTS = 10_000_000
+
+Columns = dict[str, NDArray[Any]]  # floats for a number, else the text that --set would take
+
+
+@dataclass(frozen=True)
+class Variants:
+    axes: tuple[Columns, ...]  # the last one changes fastest
+
+    @property
+    def names(self) -> list[str]:
+        return [name for axis in self.axes for name in axis]
+
+    @property
+    def shape(self) -> list[int]:
+        return [len(next(iter(axis.values()))) for axis in self.axes]
+
+    def __len__(self) -> int:
+        return math.prod(self.shape)
+
+    def rows(self, start: int, size: int) -> Columns:
+        places = np.unravel_index(np.arange(start, start + size), self.shape)
+        return {
+            name: values[at]
+            for axis, at in zip(self.axes, places, strict=True)
+            for name, values in axis.items()
+        }
+
+
+def make_variants(
+    plan: Plan,
+    grids: Mapping[str, str | Sequence[str]],
+    table: Mapping[str, Sequence[str]] | None = None,
+) -> Variants:
+    """A grid is `A,B,C`, `FROM:TO:COUNT` or a list. Everything is checked before any work."""
+    axes = [{name: _values(plan, name, texts) for name, texts in table.items()}] if table else []
+    for name, grid in grids.items():
+        if table and name in table:
+            raise SpecrunError(f"{name} is both in a grid and in the table of variants")
+        is_range = isinstance(grid, str) and ":" in grid
+        texts = grid.split(",") if isinstance(grid, str) else grid
+        axes.append(
+            {name: _range(plan, name, str(grid)) if is_range else _values(plan, name, texts)}
+        )
+    if not axes:
+        raise SpecrunError(
+            "a sweep needs --grid NAME=A,B,C, --grid NAME=FROM:TO:COUNT or --variants FILE"
+        )
+    variants = Variants(tuple(axes))
+    for name in set(variants.names) & set(plan.settings):
+        raise SpecrunError(f"{name} is both set and swept")
+    _limit(math.prod(variants.shape))
+    return variants
+
+
+def _limit(count: int) -> None:
+    if count > MAX_VARIANTS:
+        raise SpecrunError(
+            f"that is {count:,} variants, and a sweep can have at most {MAX_VARIANTS:,}"
+        )
+
+
+def _parameter(plan: Plan, name: str) -> Parameter:
+    input, _, inner = name.partition(".")
+    if inner and input in plan.underlying:
+        return _parameter(plan.underlying[input], inner)
+    if name not in plan.parameters:
+        hint = (
+            did_you_mean(name, plan.parameters) or f"it has {', '.join(plan.parameters) or 'none'}"
+        )
+        raise SpecrunError(
+            f"cannot sweep '{name}': {plan.spec.symbol} has no such parameter; {hint}"
+        )
+    return plan.parameters[name]
+
+
+def _values(plan: Plan, name: str, texts: Iterable[str]) -> NDArray[Any]:
+    type = _parameter(plan, name).type
+    texts = [text.strip() for text in texts]
+    if not texts or not all(texts):
+        raise SpecrunError(
+            f"the grid of {name} has an empty value; write {name}=A,B,C or {name}=FROM:TO:COUNT"
+        )
+    read = {text: read_setting(name, text, type) for text in dict.fromkeys(texts)}
+    if type is Type.NUMBER:
+        return np.array([read[text] for text in texts], dtype=float)
+    return np.array([show(read[text], type) for text in texts], dtype=object)
+
+
+def _range(plan: Plan, name: str, grid: str) -> NDArray[Any]:
+    *ends, count = (part.strip() for part in grid.split(":"))
+    if len(ends) != 2 or not re.fullmatch("[0-9]{1,18}", count) or int(count) < 1:
+        raise SpecrunError(
+            f"the grid of {name} must be FROM:TO:COUNT with a whole COUNT of at least 1, not '{grid}'"
+        )
+    if _parameter(plan, name).type is not Type.NUMBER:
+        raise SpecrunError(f"{name} is no number, so its grid must be a list: {name}=A,B,C")
+    _limit(int(count))
+    first, last = _values(plan, name, ends)
+    if int(count) == 1 and first != last:
+        raise SpecrunError(
+            f"the grid of {name} cannot reach from {ends[0]} to {ends[1]} with one value"
+        )
+    # To 14 digits, so that 0.1:0.5:5 has the 0.3 that a user would type.
+    decimals = 14 - math.ceil(math.log10(max(abs(first), abs(last), 1e-200)))
+    values = np.round(np.linspace(first, last, int(count)), decimals) + 0.0
+    values[[0, -1]] = first, last
+    return values
+
+
+def read_variants(path: str | os.PathLike[str]) -> dict[str, list[str]]:
+    """A text file, workbook or Parquet file with a parameter's name over each column."""
+    if not os.path.isfile(path):
+        raise SpecrunError(f"{path}: no such file")
+    book = open_file(Path(path), None)
+    grid = book.sheets[book.visible[0]]()
+    top = next(
+        (at for at, row in enumerate(grid.head) if any(text_of(cell).strip() for cell in row)), None
+    )
+    if top is None or top + 1 == len(grid.head):
+        raise SpecrunError(f"{grid.name}: there are no variants under the parameters' names")
+    block = grid.block_from(top + 1)
+    names = [text_of(cell).strip() for cell in grid.head[top]]
+    names += [""] * (len(block.columns) - len(names))
+    columns = [
+        [text_of(cells[row]).strip() for row in range(len(cells))] for cells in block.columns
+    ]
+    columns += [[""] * len(block.lines)] * (len(names) - len(columns))
+    filled = [row for row in range(len(block.lines)) if any(column[row] for column in columns)]
+    table: dict[str, list[str]] = {}
+    for at, (name, column) in enumerate(zip(names, columns, strict=True)):
+        for row in filled:
+            if bool(name) != bool(column[row]) or name in table:
+                what = (
+                    f"{name} is there twice"
+                    if name in table
+                    else f"{name} has no value"
+                    if name
+                    else "a value has no name over it"
+                )
+                raise SpecrunError(f"{grid.place(int(block.lines[row]), at)}: {what}")
+        if name:
+            # Where semicolons part the cells, the comma is the decimal mark.
+            table[name] = [
+                column[row].replace(",", ".") if grid.separator == ";" else column[row]
+                for row in filled
+            ]
+    return table
