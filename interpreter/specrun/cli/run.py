@@ -14,6 +14,7 @@ from specrun.cli.run_options import (
     say_if_synthetic,
     say_notes,
 )
+from specrun.errors import SpecrunError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the run folder (default: out/<symbol>); - prints the levels and writes nothing",
     )
     parser.add_argument("--parquet", action="store_true", help="write the audit as audit.parquet")
+    parser.add_argument("--png", action="store_true", help="also draw the levels as levels.png")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -31,6 +33,10 @@ def execute(args: argparse.Namespace) -> int:
     from specrun.record.writing import SPREADSHEET_COLUMNS, write_run
     from specrun.views.summary import row, summary
 
+    if args.png and args.out == "-":
+        raise SpecrunError(
+            "--png needs a run folder to save levels.png in, and --out - writes none"
+        )
     job = job_from(args)
     result = job.run()
     say_notes(result)
@@ -50,6 +56,11 @@ def execute(args: argparse.Namespace) -> int:
             *(f"{table.name}.csv" for table in job.plan.tables),
             "run.json",
         ]
+        if args.png:
+            from specrun.views.picture import PICTURE, write_picture
+
+            write_picture(result, folder)
+            files.append(PICTURE)
         print(summary(result), row("files", f"{folder}: {', '.join(files)}"), sep="\n")
     say_if_synthetic(job)
     return 0

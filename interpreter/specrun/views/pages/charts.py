@@ -13,7 +13,7 @@ import matplotlib
 from markupsafe import Markup
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.figure import Figure
 
 COLOURS = ("#17508f", "#d9730d", "#1b8a6b", "#a8327f", "#56a8dc", "#8a6d1d", "#6a55c2", "#c0392b")
@@ -122,10 +122,10 @@ def number_axis(axis: Axis, as_percent: bool = False) -> None:
 
 def label_axis(axis: Axis, labels: Sequence[str], most: int = 8) -> None:
     """For things that stand at 0, 1, 2 and so on. If they are many, only some are named."""
-    room = 36 if axis.axis_name == "x" else _LONGEST_LABEL * most  # type: ignore[attr-defined]
-    longest = min(max(map(len, labels), default=1), _LONGEST_LABEL)
-    count = max(2, min(most, room // (longest + 1)))
-    places = range(0, len(labels), max(1, -(-len(labels) // count)))
+    if isinstance(axis, XAxis):
+        longest = min(max(map(len, labels), default=1), _LONGEST_LABEL)
+        most = max(2, min(most, (34 if _is_narrow(axis.axes) else 110) // (longest + 1)))
+    places = range(0, len(labels), max(1, -(-len(labels) // most)))
     axis.set_ticks(places, [_shortened(labels[place]) for place in places])
 
 

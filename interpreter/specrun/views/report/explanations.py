@@ -1,0 +1,120 @@
+"""All that the page needs to explain any value of a span of days, within a budget."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from specrun.engine import Result
+from specrun.errors import SpecrunError
+from specrun.graph import Cell, Series
+from specrun.views.report.grouping import Positions
+from specrun.views.report.input_rows import input_rows
+from specrun.views.report.methodology import formula_anchors
+from specrun.views.report.packing import pack_json, pack_numbers
+from specrun.views.report.patterns import Traced, Tracer
+from specrun.views.report.recorded import pick
+
+# The budget: days times the audit's columns, which bounds the time, and then the bytes in the page.
+BUDGET_VALUES = 5_000_000
+BUDGET_BYTES = 12_000_000
+MOST_VALUES = 50_000_000  # for a span that the user chose; a browser would not open more
+
+
+class Explanations(NamedTuple):
+    first: int
+    last: int
+    data: dict[str, Any]
+
+
+def explanations(result: Result, first: int | None = None, last: int | None = None) -> Explanations:
+    """Given both days, those. Else as many as fit, from the one given or back from the run's end."""
+    frame, tracer = result.frame, Tracer(result)
+    columns = sum(len(frame.elements.get(series.dimension, "1")) for series in _shown(result))
+    if first is not None and last is not None:
+        if last + 1 - first > (most := max(MOST_VALUES // columns, 1)):
+            raise SpecrunError(
+                f"a report of this run can explain at most {most:,} Index Days, "
+                f"not {last + 1 - first:,}. Bring --from and --until closer together"
+            )
+        return _between(tracer, first, last)
+    count = max(BUDGET_VALUES // columns, 1)
+    while True:
+        if first is None:
+            end = frame.last if last is None else last
+            found = _between(tracer, max(frame.first, end + 1 - count), end)
+        else:
+            found = _between(tracer, first, min(frame.last, first + count - 1))
+        size, count = len(json.dumps(found.data)), found.last + 1 - found.first
+        if size <= BUDGET_BYTES or count == 1:
+            return found
+        count = max(int(count * min(0.9 * BUDGET_BYTES / size, 0.75)), 1)
+
+
+def _shown(result: Result) -> list[Series]:
+    return [s for s in result.plan.series.values() if not (isinstance(s, Cell) and s.is_check)]
+
+
+def _between(tracer: Tracer, first: int, last: int) -> Explanations:
+    result, frame = tracer.result, tracer.frame
+    cells = [series for series in _shown(result) if isinstance(series, Cell)]
+    traced = {cell.key: tracer.trace(cell, first, last) for cell in cells}
+    wanted, anchors = _days_shown(result, traced, first, last), formula_anchors(result)
+    entries = []
+    for series in _shown(result):
+        column, days = tracer.recorded.column(series.key), wanted[series.key]
+        values = pick(column, days[:, None], np.arange(column.values.shape[1]))
+        entry: dict[str, Any] = {
+            "key": series.key,
+            "name": series.name,
+            "role": series.role,
+            "type": series.type.name.lower(),
+            "listed": series.elements,
+            "dimension": series.dimension,
+            "slot": series.slot,
+            "monthly": series.monthly,
+            "days": pack_numbers(days),
+            "values": pack_numbers(values),
+        }
+        if isinstance(series, Cell):
+            entry |= {
+                "card": anchors[id(series.entry)],
+                "decimals": series.decimals,
+                "patterns": pack_json(traced[series.key].patterns),
+                "codes": pack_numbers(traced[series.key].codes),
+            }
+        elif series.input:
+            entry |= input_rows(result, series, days, values)
+        entries.append(entry)
+    data = {
+        "first": first,
+        "last": last,
+        "dates": pack_numbers(frame.timeline.dates),
+        "labels": frame.labels,
+        "elements": dict(frame.elements),
+        "series": entries,
+    }
+    return Explanations(first, last, data)
+
+
+def _days_shown(
+    result: Result, traced: Mapping[str, Traced], first: int, last: int
+) -> dict[str, Positions]:
+    """For each series, the days or months whose values the page can come to show."""
+    wanted: dict[str, set[int]] = defaultdict(set)
+    for key, (patterns, codes) in traced.items():
+        wanted[key].update(range(first, last + 1))
+        rows, places = np.nonzero(codes >= 0)
+        readers: dict[tuple[str, int], set[int]] = defaultdict(set)
+        for use in np.unique(codes[rows, places].astype(np.intp) * len(codes) + rows).tolist():
+            code, row = divmod(use, len(codes))
+            for operand in patterns[code].operands:
+                readers[operand.key, operand.when].add(first + row)
+        for (read, when), days in readers.items():
+            is_monthly = result.plan.series[read].monthly
+            wanted[read].update([when] if is_monthly else (day - when for day in days))
+    return {key: np.array(sorted(wanted[key]), dtype=np.intp) for key in result.plan.series}

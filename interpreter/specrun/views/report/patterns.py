@@ -1,0 +1,154 @@
+"""What the engine did to get each value of a formula, as a few patterns and a code for each value."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from specrun.engine import EMPTY, Failure, Result, Step
+from specrun.engine.failures import series_name
+from specrun.errors import SpecrunError
+from specrun.formula.tree import Call, Cases, Const, Fallback, Opened, Param, Read, Reduce, Seek
+from specrun.graph import Cell
+from specrun.graph.facts import Floats
+from specrun.views.report.grouping import DAY_COUNTS, groups_of, is_fixed, is_own_element
+from specrun.views.report.methodology import lines_of, parameter_origin, parameter_value, place_of
+from specrun.views.report.recorded import Recorded
+
+HELD = -1  # the code of a value that is kept from an earlier day
+OWN = -1  # the element of an operand that is for the formula's own element
+
+
+class Operand(NamedTuple):
+    written: str
+    key: str
+    when: int  # how many Index Days back; for a monthly input, the month
+    element: int | None
+
+
+class Constant(NamedTuple):
+    written: str
+    value: str
+    kind: str
+    origin: str
+
+
+class Pattern(NamedTuple):
+    line: int | None = None  # which of the formula's written alternatives gave the value
+    tests: tuple[tuple[str, bool], ...] = ()
+    operands: tuple[Operand, ...] = ()
+    constants: tuple[Constant, ...] = ()
+    failure: str = ""
+
+
+class Traced(NamedTuple):
+    patterns: list[Pattern]
+    codes: Floats  # by day and element: a place in `patterns`, HELD, or NaN if not calculated
+
+
+class Tracer:
+    def __init__(self, result: Result) -> None:
+        self.result, self.frame = result, result.frame
+        self.recorded, self.walker = Recorded(result), result.walker()
+
+    def trace(self, cell: Cell, first: int, last: int) -> Traced:
+        needs, width = self.frame.timeline.needs, self.recorded.column(cell.key).values.shape[1]
+        codes = np.full((last + 1 - first, width), np.nan)
+        begin = max(first, needs.first.get(cell.key, last + 1))
+        days = np.arange(begin, min(last, needs.last.get(cell.key, last)) + 1)
+        if cell.every is not None and len(days):
+            codes[days - first] = HELD
+            days = days[self.recorded.column(cell.every.tag).between(begin, days[-1])[:, 0] == 1]
+        days, elements = np.repeat(days, width), np.tile(np.arange(width), len(days))
+        labels = groups_of(self.recorded, cell, days, elements)
+        _, chosen, groups = np.unique(labels, return_index=True, return_inverse=True)
+        places: dict[Pattern, int] = {}
+        found = [
+            places.setdefault(self.pattern(cell, day, element), len(places))
+            for day, element in zip(days[chosen].tolist(), elements[chosen].tolist(), strict=True)
+        ]
+        codes[days - first, elements] = np.array(found)[groups]
+        return Traced(list(places), codes)
+
+    def pattern(self, cell: Cell, day: int, place: int) -> Pattern:
+        """One value, by the engine's own walk."""
+        element = place if cell.dimension else None
+        try:
+            root = self.walker.evaluate(cell, day, element)
+        except Failure:
+            self._confirm(cell, day, element, EMPTY)
+            return Pattern()
+        self._confirm(cell, day, element, root.value)
+        steps = list(self._steps(root))
+        texts = {id(step.node.span.source) for step in steps}
+        taken = [n for n, line in enumerate(lines_of(cell.entry)) if id(line.value) in texts]
+        failure = next((step.failure for step in steps if isinstance(step.node, Fallback)), "")
+        return Pattern(
+            taken[-1] if len(taken) == 1 or failure else None,
+            tuple(dict.fromkeys(_tests(root))),
+            tuple(dict.fromkeys(self._operands(cell, day, steps))),
+            tuple(dict.fromkeys(self._constants(steps))),
+            failure,
+        )
+
+    def _steps(self, root: Step) -> Iterator[Step]:
+        pending, seen = [root], set()
+        while pending:
+            step = pending.pop()
+            if id(step) not in seen:
+                seen.add(id(step))
+                yield step
+                if not is_fixed(step.node, self.recorded.facts):
+                    pending.extend(reversed(step.parts))
+
+    def _confirm(self, cell: Cell, day: int, element: int | None, value: float) -> None:
+        """An explanation that leads to another number than the recorded one is never shown."""
+        recorded = self.recorded.column(cell.key).at(day, element or 0)
+        if math.isnan(recorded) if value is EMPTY else math.isclose(value, recorded, rel_tol=1e-9):
+            return
+        name, date = series_name(self.frame, cell, element), self.frame.timeline.show(day)
+        raise SpecrunError(
+            f"the recorded value of {name} on {date} does not follow from its recorded operands. "
+            "`specrun verify` says more"
+        )
+
+    def _operands(self, cell: Cell, today: int, steps: list[Step]) -> Iterator[Operand]:
+        for step in steps:
+            node = step.node
+            if is_fixed(node, self.recorded.facts):
+                continue
+            if isinstance(node, Seek) and step.value is not EMPTY:
+                yield Operand(node.span.text, node.tag[0], today - step.value, None)
+            elif isinstance(node, Read) and all(part.value is not EMPTY for part in step.parts):
+                when = step.day if self.frame.plan.series[node.tag].monthly else today - step.day
+                is_own = step.element is not None and is_own_element(node, cell)
+                yield Operand(node.span.text, node.tag, when, OWN if is_own else step.element)
+
+    def _constants(self, steps: list[Step]) -> Iterator[Constant]:
+        for step in steps:
+            node = step.node
+            if isinstance(node, Param | Opened) and node.tag in self.frame.plan.parameters:
+                value = parameter_value(self.result, node.tag)
+                yield Constant(
+                    node.tag, value, "parameter", parameter_origin(self.result, node.tag)
+                )
+            elif isinstance(node, Opened) and "." in node.tag and isinstance(node.args[0], Const):
+                span = node.args[0].span
+                yield Constant(node.tag, span.text, "attribute", place_of(span.source))
+            elif isinstance(node, Call) and node.tag in DAY_COUNTS and step.value is not EMPTY:
+                yield Constant(node.span.text, f"{step.value:.0f}", "calendar", "")
+
+
+def _tests(root: Step) -> Iterator[tuple[str, bool]]:
+    """The written conditions that chose a branch. Those within an aggregate differ by item."""
+    pending = [root]
+    while pending:
+        step = pending.pop()
+        if isinstance(step.node, Cases) and step.node.tag.role in ("cases", "if", "when"):
+            for test in step.parts[:-1]:
+                yield test.node.span.text, bool(test.value)
+        if not isinstance(step.node, Reduce):
+            pending.extend(reversed(step.parts))

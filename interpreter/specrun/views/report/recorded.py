@@ -1,0 +1,76 @@
+"""Parts of formulas on many days at once: the planner's facts, fed with the recorded values."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from specrun.engine import Column, Result
+from specrun.formula.base import Node
+from specrun.formula.tree import Call, Cases, Defined, Logic, Opened, Read, Seek, Var, Variable
+from specrun.graph.facts import Bindings, Floats, look_up, nearest_days
+
+
+def column_of(result: Result, key: str) -> Column:
+    """A series exactly as formulas read it, with a place for each element even if it has none."""
+    series = result.plan.series[key]
+    width = len(result.frame.elements.get(series.dimension, ("",)))
+    if key not in result.plan.cells:
+        column = result.frame.given(key)
+    else:
+        column = result.columns.get(key, Column(0, np.empty((0, width))))
+    return Column(column.start, column.values.reshape(len(column.values), width))
+
+
+def pick(column: Column, days: Any, elements: Any) -> Floats:
+    """The value for each pair of a day and an element, or NaN."""
+    days, elements = np.broadcast_arrays(days - column.start, elements)
+    inside = (days >= 0) & (days < len(column.values)) & (elements >= 0)
+    values = np.full(days.shape, np.nan)
+    values[inside] = column.values[days[inside].astype(np.intp), elements[inside].astype(np.intp)]
+    return values
+
+
+class Recorded:
+    def __init__(self, result: Result) -> None:
+        self.result, self.facts = result, result.frame.timeline.facts
+        self._columns: dict[str, Column] = {}
+        self._hollow: dict[int, Node] = {}
+
+    def column(self, key: str) -> Column:
+        if key not in self._columns:
+            self._columns[key] = column_of(self.result, key)
+        return self._columns[key]
+
+    def value(self, node: Node, bindings: Bindings) -> Any:
+        """An array, or one value for all. None for a tree with an aggregate or a fallback in it."""
+        if self.facts.knows(node, bindings):
+            return self.facts.value(node, bindings)
+        if not isinstance(node, Read | Defined | Seek | Call | Logic | Cases | Opened):
+            return None
+        operands = [self.value(operand, bindings) for operand in node.args]
+        if any(operand is None for operand in operands):
+            return None
+        if isinstance(node, Read):
+            return pick(self.column(node.tag), operands[0], operands[1] if operands[1:] else 0)
+        if isinstance(node, Defined):
+            return 1.0 - np.isnan(operands[0])
+        if isinstance(node, Seek):
+            holds = self.column(node.tag[0]).between(0, len(self.facts.dates) - 1)[:, 0] == 1
+            return look_up(nearest_days(holds, node.tag[1]), operands[0])
+        hollow = self._hollowed(node)
+        return self.facts.value(
+            hollow, dict(zip((v.tag for v in hollow.args), operands, strict=True))
+        )
+
+    def _hollowed(self, node: Node) -> Node:
+        """The same operation on variables, which the planner can work out given their values."""
+        if id(node) not in self._hollow:
+            self._hollow[id(node)] = node.func(
+                *(
+                    Var(Variable("operand", place), span=operand.span, type=operand.type)
+                    for place, operand in enumerate(node.args)
+                )
+            )
+        return self._hollow[id(node)]
