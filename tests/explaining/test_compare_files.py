@@ -178,3 +178,14 @@ def test_independently_calculated_cases(shared, tmp_path, name):
     for file in (shared / "cases").glob(f"{name}*.csv"):
         status, text = compared(tmp_path / "run", file)
         assert status == 0 and "not compared" not in text, text
+
+
+def test_a_long_stretch_of_differences_does_not_hide_a_small_later_one(sample_run, tmp_path):
+    header, *rows = read_rows(sample_run("nxqdv356") / "levels.csv")
+    for number, row in enumerate(rows):
+        factor = 1.01 ** min(number, 50) * (1.001 if number >= 200 else 1)
+        row[1] = f"{float(row[1]) * factor:.4f}"
+    file = write_rows(tmp_path / "published.csv", [header, *rows[:300]])
+    text = compared(sample_run("nxqdv356"), file)[1]
+    assert f"on 51 days {rows[1][0]} to {rows[50][0]}: 50 days" in text
+    assert f"bp {rows[200][0]}: " in text

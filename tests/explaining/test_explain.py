@@ -85,6 +85,8 @@ total: {start: 2024-01-04, before: 7, formula: "total[t-1] + price"}
 since: price[previous(thursday)]
 doubled: twice(price + 1)
 secretive: 2 * hidden
+sought: {formula: "first(p for p in steps(0, 1, 0.01) if p > price)", fallback: -1}
+place[d in side]: rank(d * price for d in side)
 kind:
   cases:
     (price < 0): 1
@@ -94,6 +96,8 @@ kind:
 MORE = """
 schedules:
   thursday: {dates: [2023-12-28, 2024-01-01, 2024-01-04]}
+dimensions:
+  side: [3, 1, 2]
 functions:
   twice(x): {source: Annex, formula: x + x}
 """
@@ -130,6 +134,8 @@ def rich(tmp_path_factory):
             ["twice(price + 1) = 200", "x + x", "99 + 1 + (99 + 1)", "Annex"],
         ),
         ("secretive", "2024-01-04", ["2 * 9", "hidden on 2024-01-04 = 9 (stand-in", "99 / 11"]),
+        ("sought", "2024-01-04", ["= -1", "the search finds nothing", "since 1 > 99 is false"]),
+        ("place[2]", "2024-01-04", ["= 2", "place among 3 terms", "1 * 99 = 99 2 * 99 = 198"]),
         ("hidden", "2024-01-04", ["hidden on 2024-01-04 = 9 (stand-in"]),
         (
             "kind",

@@ -57,6 +57,8 @@ def against_file(
         (c.column for c in checked if c.column.series.key == LEVEL and len(c.compared)), None
     )
     if level is None:
+        foreign = np.setdiff1d(columns[0].dates, result.audit_dates).astype(str).tolist()
+        lines += [row("dates missing", f"{label} lacks {some(foreign)}")] * bool(foreign)
         notes.append(f"no level was compared; to take a column for it, write {sheet.path}:COLUMN")
     else:
         lines += reconcile(result, LEVEL, label, _levels_of(level, sheet, tolerance)).lines

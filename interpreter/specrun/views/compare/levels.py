@@ -9,16 +9,14 @@ import numpy as np
 
 from specrun.calendars import Dates
 from specrun.engine import Result
-from specrun.engine.figures import days_in_a_year
 from specrun.errors import DataError
 from specrun.formula.values import show_number
 from specrun.graph.facts import Floats
 from specrun.market.task import counted
 from specrun.views.compare.precision import Allowance
+from specrun.views.compare.returns import return_lines
 from specrun.views.compare.wording import rows, some
 from specrun.views.summary import row
-
-_MOST_RETURNS = 20
 
 
 class Levels(NamedTuple):
@@ -78,7 +76,7 @@ def reconcile(result: Result, key: str, label: str, other: Levels) -> Reconciled
         lines.append(row("largest difference", "0"))
     decimals = getattr(result.plan.series[key], "decimals", None)
     rounding = allowed + (0 if decimals is None else 0.5 * 10.0**-decimals)
-    lines += _returns(dates, ours, theirs, rounding, broken)
+    lines += return_lines(dates, ours, theirs, rounding, broken)
     return Reconciled(lines, len(dates), dates[broken])
 
 
@@ -101,39 +99,3 @@ def _missing(lacking: str, absent: Dates, common: Dates) -> list[str]:
             listed = f" {where}" if where else f": {some(dates.astype(str).tolist())}"
             texts.append(f"{lacking} lacks {counted(len(dates), 'date')}{listed}")
     return rows("dates missing", texts)
-
-
-def _returns(
-    dates: Dates,
-    ours: Floats,
-    theirs: Floats,
-    rounding: Floats,
-    broken: np.typing.NDArray[np.bool_],
-) -> list[str]:
-    """Returns are from one common date to the next, so an old break carries no further."""
-    with np.errstate(all="ignore"):
-        own, other = ours[1:] / ours[:-1] - 1, theirs[1:] / theirs[:-1] - 1
-        blur = rounding / np.minimum(np.abs(ours), np.abs(theirs))
-        gaps = other - own
-        is_beyond_rounding = np.abs(gaps) > (blur[1:] + blur[:-1]) * np.abs(1 + own)
-    differs = np.flatnonzero(is_beyond_rounding & (broken[1:] | broken[:-1]))
-    sound = gaps[np.isfinite(gaps)]
-    error = (
-        f"{sound.std(ddof=1) * days_in_a_year(dates) ** 0.5:.4%} a year"
-        if sound[1:].size
-        else "n/a"
-    )
-    lines = [row("tracking error", error)]
-    if not len(differs):
-        text = "never by more than rounding" if broken.any() else "never"
-        if broken.all() and len(dates) > 1 and ours[0]:
-            text += f": one series is {theirs[0] / ours[0]:.6g} times the other"
-        return [*lines, row("daily returns differ", text)]
-    largest = np.sort(differs[np.argsort(-np.abs(gaps[differs]), kind="stable")[:_MOST_RETURNS]])
-    cut = f"; the {_MOST_RETURNS} largest:" * (len(differs) > _MOST_RETURNS)
-    days = [
-        f"{dates[i + 1]}: {own[i]:+.6%} against {other[i]:+.6%}, by {gaps[i] * 10_000:+,.4f} bp"
-        for i in largest
-    ]
-    heading = f"on {counted(len(differs), 'day')}{cut}"
-    return [*lines, *rows("daily returns differ", [heading, *days], _MOST_RETURNS + 1)]

@@ -11,6 +11,7 @@ import numpy as np
 
 from specrun.engine import EMPTY, Failure, Result, Step
 from specrun.engine.failures import series_name
+from specrun.errors import SpecrunError
 from specrun.formula.base import Node
 from specrun.formula.tree import Cases, Element, Opened, Param, Read, Seek, Today, Var
 from specrun.formula.values import show_month
@@ -71,7 +72,10 @@ class Operands:
 
     def parameter(self, name: str) -> Operand:
         parameter, day = self.plan.parameters[name], self.frame.last
-        step = self._evaluate(parameter.tree, day)
+        try:
+            step = self._evaluate(parameter.tree, day)
+        except Failure as failure:
+            raise SpecrunError(f"the parameter {name} has no value: {failure.reason}") from None
         value = Value(self.prefix + name, "parameter", None, self._plain(step))
         value.identity, written = value.name, parameter.entry["value"]
         value.place = "--set" if parameter.overridden else line_of(written)
@@ -149,8 +153,9 @@ class Operands:
             return operand
         if isinstance(node, Cases):
             return self._replacement(step, today)
-        is_call = node.span.text.endswith(")")
-        if isinstance(node, Param | Opened) and node.tag in self.plan.parameters and not is_call:
+        # A function may have the name of a parameter.
+        is_name = isinstance(node, Opened) and not node.span.text.endswith(")")
+        if isinstance(node, Param) or (is_name and node.tag in self.plan.parameters):
             return self.parameter(node.tag)
         if isinstance(node, Opened) and "." in node.tag:
             return self._attribute(step, today)
