@@ -88,6 +88,8 @@ def in_order(problems: Iterable[Problem]) -> tuple[Problem, ...]:
 def nearest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `word` was most likely meant to be, ignoring letter case."""
     by_lower = {choice.lower(): choice for choice in choices}
+    if swapped := [other for other in by_lower if sorted(other) == sorted(word.lower())]:
+        return by_lower[word.lower() if word.lower() in swapped else swapped[0]]
     found = difflib.get_close_matches(word.lower()[:100], by_lower, n=1, cutoff=cutoff)
     return by_lower[found[0]] if found else None
 

@@ -14,11 +14,12 @@ WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", 
 
 @dataclass(frozen=True)
 class Schedule:
-    """One of: the nth Index Day of a period, a weekday, listed dates, or another schedule."""
+    """One of: the nth Index Day of a period, a weekday, a day of the month, listed dates, or another schedule."""
 
     nth: int = 0  # negative counts from the end; with a weekday, 0 is every week
     period: str = ""
     weekday: str = ""
+    day_of_month: int = 0
     dates: tuple[int, ...] = ()
     base: Schedule | None = None
     months: tuple[int, ...] = ()
@@ -67,6 +68,14 @@ class Schedule:
             dates: Dates = np.array(self.dates, dtype="datetime64[D]")
             return dates.compress((dates >= days[0]) & (dates <= days[-1]))
         dates = np.arange(days[0], days[-1] + 1)
+        if self.day_of_month:
+            months = dates.astype("datetime64[M]")
+            number, is_last = (
+                (dates - months).astype(int) + 1,
+                (dates + 1).astype(months.dtype) != months,
+            )
+            falls = (number == self.day_of_month) | (is_last & (number < self.day_of_month))
+            return dates.compress(falls & self._in_months(dates))
         dates = dates[(dates.astype(int) + 3) % 7 == WEEKDAYS.index(self.weekday)]
         months = dates.astype("datetime64[M]")
         if self.nth > 0:

@@ -11,6 +11,7 @@ from specrun.errors import DataError, SpecrunError
 from specrun.formula.dates import to_date
 from specrun.formula.values import show_month
 from specrun.graph import Plan, Series, Timeline
+from specrun.graph.plan import LEVEL
 from specrun.market.model import Market
 
 
@@ -45,6 +46,8 @@ def last_day(
                 (prices if field.kind == "price" else others)[input.name] = end
     limits = prices or others
     limits |= {name: spans[name][1] for name in plan.calendar.with_values if name in spans}
+    if plan.cells[LEVEL].end is not None:
+        limits[LEVEL] = timeline.needs.last[LEVEL]
     base = timeline.show(timeline.base)
     if until is not None:
         asked = int(np.searchsorted(timeline.dates, until, side="right")) - 1
@@ -52,7 +55,7 @@ def last_day(
             raise SpecrunError(f"--until {to_date(until)} is before the base date, {base}")
         limits = {"": asked, **limits}
     if not limits:
-        raise SpecrunError(f"no daily input says when {plan.spec.symbol} ends: give --until DATE")
+        raise SpecrunError("no daily input says when the run ends: give --until DATE")
     name = min(limits, key=limits.__getitem__)
     if limits[name] < timeline.base:
         raise DataError(

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from specrun.engine.columns import EMPTY
-from specrun.engine.failures import read_name
+from specrun.engine.failures import series_name
 from specrun.engine.frame import Frame
 from specrun.engine.state import State
 from specrun.engine.walker import Failure, Step, Walker
 from specrun.errors import Problem, SpecError, SpecrunError
 from specrun.formula.base import Node, Span, Type
 from specrun.formula.tree import Const, Element, Read
+from specrun.formula.values import show_month
 from specrun.graph import Cell, Plan, Timeline, build_plan, lay_out
 from specrun.graph.plan import Example
 from specrun.market.model import Market
@@ -66,7 +67,7 @@ def _run(plan: Plan, timeline: Timeline, example: Example) -> Outcome:
         step = failure.step
         is_read = isinstance(step.node, Read)
         reason = (
-            f"{read_name(frame, step)} {failure.reason}"
+            f"{_as_given(frame, step, day)} {failure.reason}"
             if is_read
             else f"{failure.reason}, in {step.node.span.text}"
         )
@@ -80,11 +81,27 @@ def _run(plan: Plan, timeline: Timeline, example: Example) -> Outcome:
         found, expected, rel_tol=1e-12, abs_tol=tolerance if type is Type.NUMBER else 0
     ):
         return Outcome(str(entry.key), None)
+    if type is Type.NUMBER:
+        found, expected = (float(f"{value:.14g}") for value in (found, expected))
     message = f"the example '{entry.key}' fails: {entry['formula']} is {frame.show(found, type)}"
     return Outcome(
         str(entry.key),
         Problem(entry["expect"].place(), f"{message}, not {frame.show(expected, type)}"),
     )
+
+
+def _as_given(frame: Frame, read: Step, day: int) -> str:
+    """A read as `given:` would name it."""
+    series = frame.plan.series[read.node.tag]
+    name = series_name(frame, series, read.element)
+    when = (
+        f"{show_month(read.day)}-01"
+        if series.monthly
+        else f"t{read.day - day:+}" * (read.day != day)
+    )
+    if not when:
+        return name
+    return f"{name[:-1]}, {when}]" if name.endswith("]") else f"{name}[{when}]"
 
 
 def _frame(plan: Plan, timeline: Timeline, example: Example, day: int) -> Frame:

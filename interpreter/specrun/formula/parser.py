@@ -7,7 +7,7 @@ import math
 from decimal import Decimal, DecimalException
 
 from specrun.errors import SpecError
-from specrun.formula import syntax
+from specrun.formula import hints, syntax
 from specrun.formula.base import Node, Span, Type
 from specrun.formula.dates import from_date
 from specrun.formula.tokens import Token, refuse, tokenize
@@ -83,7 +83,11 @@ class _Parser:
         before = self.tokens[self.position - 1]
         hint = "" if wanted in ("end", "value") else f"expected '{wanted}'"
         if token.kind in ("name", "number", "(") and wanted not in ("value", "name", "in"):
-            hint = f"to multiply, write {before.text} * {token.text}"
+            hint = hints.for_neighbours(
+                before.text, token.text, self.source[before.end : token.start]
+            )
+        elif token.kind == "[":
+            hint = "group with ( ); square brackets hold an element or a day"
         elif token.kind == "if":
             hint = "write if(condition, a, b)"
         elif token.kind == "for":
@@ -148,6 +152,9 @@ class _Parser:
             else:
                 name = self.expect("name").text
                 tree = syntax.Dotted(name, tree, span=self._since(start))
+                if self.next.kind == "(":
+                    hint = hints.FOR_FUNCTIONS.get(tree.span.text.lower(), "to multiply, write *")
+                    raise refuse(tree.span, f"unknown function '{tree.span.text}'", hint)
             self._limit_depth(tree)
         return tree
 

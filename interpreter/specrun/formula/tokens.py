@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 from specrun.errors import Problem, SpecError
+from specrun.formula import hints
 from specrun.formula.base import Span
 
 KEYWORDS = frozenset({"and", "or", "not", "for", "in", "if", "true", "false"})
@@ -26,24 +27,7 @@ _THOUSANDS = re.compile(r"(?<![0-9.])[0-9]{1,3}(,[0-9]{3})+(?![0-9])")
 _LOOSE_DATE = re.compile(
     r"[0-9]{1,2}([/.-])[0-9]{1,2}\1(19|20)[0-9]{2}\b|[12][0-9]{3}([/.-])[0-9]{1,2}\3[0-9]{1,2}\b"
 )
-_HINTS = {
-    "=": "to compare, write ==",
-    "{": "write x_{t-1} as x[t-1], and use ( ) for grouping",
-    ";": "separate arguments with a comma",
-    "&": "write and",
-    "|": "write or; for an absolute value, write abs(x)",
-    "!": "write not",
-    "%": "% can only follow a number, as in 5%",
-    "²": "write ^2",
-    "³": "write ^3",
-    "√": "write sqrt(x)",
-    "∑": "write sum(x[i] for i in dimension)",
-    ":": "write a range as 0..9",
-    "?": "write if(condition, a, b)",
-    "$": "refer to values by name, and write amounts without a currency sign",
-    "\\": "write LaTeX as plain text: \\frac{a}{b} is a / b",
-    **dict.fromkeys("\"'“‘", "the closing quote is missing"),
-}
+_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+")
 
 
 class Token(NamedTuple):
@@ -64,9 +48,7 @@ def tokenize(span: Span) -> list[Token]:
         match = _TOKEN.match(source, position, end)
         if match is None:
             sign = source[position]
-            hint = _HINTS.get(sign, "")
-            if sign == "=" and not tokens:
-                hint = "a formula does not start with ="
+            hint = hints.for_sign(sign, not tokens)
             shown = sign if sign.isprintable() else ascii(sign)[1:-1]
             raise refuse(Span(source, position, position + 1), f"unexpected '{shown}'", hint)
         kind, text = match.lastgroup or "", match.group()
@@ -88,6 +70,10 @@ def _refuse_lookalikes(rest: Span) -> None:
     if match := _THOUSANDS.match(source, start, end):
         hint = f"write {match.group().replace(',', '')}, or put a space after the comma"
         raise refuse(Span(source, *match.span()), "this may be one number or several", hint)
+    # Among commas that are followed by a space, one that is not looks like a decimal comma.
+    if (match := _DECIMAL_COMMA.match(source, start, end)) and ", " in source:
+        hint = f"write {match.group().replace(',', '.')}, or put a space after the comma"
+        raise refuse(Span(source, *match.span()), "this may be one number or two", hint)
     if match := _LOOSE_DATE.match(source, start, end):
         hint = "write a date as 2024-01-31, or put spaces around the signs"
         raise refuse(Span(source, *match.span()), "this may be a date or arithmetic", hint)

@@ -7,7 +7,6 @@ import re
 import sys
 from collections.abc import Iterator, Mapping
 
-from specrun.calendars import is_calendar
 from specrun.errors import Problem, SpecError, SpecrunError, did_you_mean
 from specrun.formula.base import Node, Span, Type
 from specrun.formula.tree import Const
@@ -21,6 +20,7 @@ from specrun.graph.plan import BASE_DATE, LEVEL, Cell, Example, Plan, Series
 from specrun.graph.reach import Reach
 from specrun.graph.resolver import Resolver, TooLarge
 from specrun.graph.scope import unknown
+from specrun.graph.slips import backwards
 from specrun.graph.timeline import lay_out
 from specrun.graph.usage import unused, used_names
 from specrun.graph.work import MAX_WORK, limit_work, written_width
@@ -73,6 +73,7 @@ def build_plan(
 
 def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int], with_examples: bool) -> Plan:
     names = Names(spec, gaps)
+    is_declared_soundly = not names.problems
     own = {n: text for n, text in settings.items() if n.split(".")[0] not in spec.underlying}
     resolver = Resolver(names, own)
     parameters = {name: resolver.parameters.get(name) for name in names.parameters}
@@ -88,6 +89,7 @@ def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int], with_exam
     order = order_cells(cells, resolver.given, readings)
     _refuse_looking_ahead(names)
     problems = [*names.problems, *resolver.problems, *order.problems]
+    problems += [problem for cell in cells.values() for problem in backwards(cell.tree, reach)]
     used = used_names(names, resolver.used)
     # After a mistake, what the broken formula would have read looks unused.
     findings = list(unused(names, used, only_slips=bool(problems)))
@@ -132,7 +134,8 @@ def _build(spec: Spec, settings: dict[str, str], gaps: dict[str, int], with_exam
         },
     )
     if problems:
-        raise SpecError(*problems, *([] if order.has_cycles else _problems_on_days(plan)))
+        can_lay_out = is_declared_soundly and not order.has_cycles
+        raise SpecError(*problems, *(_problems_on_days(plan) if can_lay_out else ()))
     return plan
 
 
@@ -152,8 +155,7 @@ def _problems_on_days(plan: Plan) -> tuple[Problem, ...]:
     if not is_whole or any(node.type is Type.ANY for node in nodes):
         return ()
     try:
-        if all(map(is_calendar, plan.calendar.names)):
-            lay_out(plan)
+        lay_out(plan)
     except SpecError as error:
         return error.problems
     return ()

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from specrun.errors import SpecError, did_you_mean
-from specrun.formula import syntax
+from specrun.formula import hints, syntax
 from specrun.formula.base import Node, Span, Type
 from specrun.formula.builtins import AGGREGATES, FORMS, OPERATIONS
 from specrun.formula.parser import parse_head
@@ -21,35 +21,14 @@ from specrun.spec import Entry
 if TYPE_CHECKING:
     from specrun.graph.resolver import Resolver
 
-_ELSEWHERE = {
-    "log": "write ln(x) for the natural logarithm, or log10(x)",
-    "power": "write x^y",
-    "pow": "write x^y",
-    "average": "write mean(...)",
-    "avg": "write mean(...)",
-    "std": "write stdev(...) or stdev_population(...)",
-    "variance": "write var(...) or var_population(...)",
-    "covariance": "write cov(x, y for ...) or cov_population(x, y for ...)",
-    "sumproduct": "write sum(x[i] * y[i] for i in dimension)",
-    "percentile": "write quantile((x[i] for i in ...), 25%)",
-    "quartile": "write quantile((x[i] for i in ...), 25%)",
-    "rounddown": "write round_down(x, decimals)",
-    "trunc": "write round_down(x, 0)",
-    "int": "write floor(x)",
-    "ceiling": "write ceil(x)",
-    "normsdist": "write normal_cdf(x)",
-    "iferror": "give the formula a 'fallback:'",
-    "ifs": "use 'cases:'",
-    "lag": "write x[t-1]",
-    "shift": "write x[t-1]",
-}
-
 
 def invocation(r: Resolver, written: Node, scope: Scope) -> Node:
     # The spec's own functions come first, so that a new built-in never changes an old spec.
-    if written.tag in r.names.spec.functions:
-        return _function(r, r.names.spec.functions[written.tag], written, scope)
     name, span, arguments = written.tag.lower(), written.span, written.args
+    if own := r.names.spec.functions.get(written.tag, r.names.spec.functions.get(name)):
+        return _function(r, own, written, scope)
+    if hint := hints.FALSE_FRIENDS.get(written.tag):
+        raise refuse(span, f"a spreadsheet's {written.tag} is not this language's {name}", hint)
     if name in ("and", "or") and arguments:
         return operators.logic(r, name, arguments, scope, span)
     if name in FORMS:
@@ -60,9 +39,13 @@ def invocation(r: Resolver, written: Node, scope: Scope) -> Node:
         operation = OPERATIONS[name]
         check_count(operation.usage, arguments, span, len(operation.takes))
         typed = zip(arguments, operation.takes, strict=True)
-        return call(
-            name, *(r.resolve(argument, scope, type) for argument, type in typed), span=span
-        )
+        operands = [r.resolve(argument, scope, type) for argument, type in typed]
+        if name.startswith("round") and r.constant(operands[1], shapes=False) not in (
+            None,
+            *range(16),
+        ):
+            raise refuse(operands[1].span, "decimals must be a whole number from 0 to 15")
+        return call(name, *operands, span=span)
     head = Span(span.source, span.start, span.start + len(written.tag))
     if written.tag in r.names.owners or written.tag in scope.bound:
         hint = f"read another day as {written.tag}[t-1], or multiply with *"
@@ -73,7 +56,7 @@ def invocation(r: Resolver, written: Node, scope: Scope) -> Node:
         *AGGREGATES,
         *(n for n, o in OPERATIONS.items() if o.usage),
     ]
-    hint = _ELSEWHERE.get(name) or did_you_mean(name, known)
+    hint = hints.FOR_FUNCTIONS.get(name) or did_you_mean(name, known)
     raise refuse(head, f"unknown function '{written.tag}'", hint)
 
 

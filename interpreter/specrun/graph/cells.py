@@ -55,6 +55,14 @@ def resolve_cells(r: Resolver) -> list[Cell]:
             again = [name for name in readers[formula.name] if name not in queued]
             queue += again
             queued.update(again)
+    # What reads a broken formula cannot be judged, and would only repeat that mistake.
+    broken = [n for n, (cells, _) in results.items() if any(c.type is Type.ANY for c in cells)]
+    for name in broken:
+        formulas[name].type = Type.ANY
+    for name in {reader for name in broken for reader in readers[name]}.difference(broken):
+        r.problems = []
+        formula = formulas[name]
+        results[name] = [_cell(r, formula, *part) for part in formula.parts.items()], r.problems
     r.problems = [problem for _, problems in results.values() for problem in problems]
     return [cell for name in formulas for cell in results[name][0]]
 

@@ -15,6 +15,7 @@ from specrun.spec import Entry, Scalar, Spec
 _RULES = {
     "day": {"of", "months"},
     "weekday": {"nth", "months", "roll"},
+    "day_of_month": {"months", "roll"},
     "dates": {"roll"},
     "from": {"months"},
 }
@@ -77,7 +78,9 @@ def declare_schedule(
     rules = [name for name in entry.fields if name in _RULES]
     if len(rules) != 1:
         hint = "for example {day: last, of: month} or {weekday: Friday, nth: 3}"
-        complain(entry.key, "a schedule needs one of day, weekday, dates and from", hint)
+        complain(
+            entry.key, "a schedule needs one of day, weekday, day_of_month, dates and from", hint
+        )
         return Schedule(1, "month")
     for name in entry.fields:
         if name not in {*rules, *_RULES[rules[0]], *_ANYWHERE}:
@@ -91,6 +94,7 @@ def declare_schedule(
         nth=int({"first": 1, "last": -1}.get(nth, nth)),
         period=entry.text("of", "month" if "day" in entry else ""),
         weekday=entry.text("weekday"),
+        day_of_month=int(entry.data("day_of_month", 0)),
         dates=_dates(entry.fields.get("dates", ()), complain),
         base=_base(entry, entries, complain, (*chain, entry.name)) if "from" in entry else None,
         months=tuple(entry.data("months", ())),
@@ -106,8 +110,9 @@ def _base(
     if name not in entries:
         complain(name, f"unknown schedule '{name}'", did_you_mean(name, entries))
     elif name in chain:
-        path = " -> ".join([*chain[chain.index(name) :], name])
-        complain(name, f"these schedules need each other: {path}", "")
+        cycle = chain[chain.index(name) :]
+        if name == min(cycle):  # each member finds the cycle, and one reports it
+            complain(name, f"these schedules need each other: {' -> '.join([*cycle, name])}", "")
     elif len(chain) > _LONGEST_CHAIN:
         complain(name, f"at most {_LONGEST_CHAIN} schedules can build on one another", "")
     else:

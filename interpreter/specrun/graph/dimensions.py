@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Collection, Mapping
 from decimal import Decimal
@@ -11,7 +12,7 @@ from typing import Any
 from specrun.errors import did_you_mean
 from specrun.graph.inputs import Complain
 from specrun.graph.plan import Dimension, Input
-from specrun.spec import Entry
+from specrun.spec import Entry, Scalar
 
 MAX_ELEMENTS = 2_000
 
@@ -73,14 +74,29 @@ def _elements(entry: Entry, complain: Complain) -> dict[str, Mapping[str, Any]]:
         complain(entry.key, message, "read them from a table with 'from'")
         return {}
     elements: dict[str, Mapping[str, Any]] = {}
+    _refuse_split_numbers(list(written), complain)
+    values = set()
     for name in written:
-        if name in elements:
+        value = element_number(name)
+        if name in elements or (value is not None and value in values):
             complain(name, f"'{name}' is listed twice", "")
         elif re.search(r"[,\[\]]", name) or not name.strip():
             complain(name, "an element cannot be empty, or hold a comma or square bracket", "")
+        values.add(value)
         attributes = written[name] if isinstance(written, dict) else {}
         elements[name] = attributes if isinstance(attributes, dict) else {}
     return elements
+
+
+def _refuse_split_numbers(names: list[Scalar], complain: Complain) -> None:
+    """`[1,000, 2,500]` is four elements to YAML."""
+    pairs = list(itertools.pairwise(names))
+    tight = [(a, b) for a, b in pairs if (a.line, a.column + len(a) + 1) == (b.line, b.column)]
+    for first, second in tight:
+        is_padded = re.fullmatch("0[0-9]+", second)
+        if first.isdigit() and second.isdigit() and (is_padded or len(tight) < len(pairs)):
+            hint = "write a number without a comma, or put a space after the comma"
+            complain(first, f"{first},{second} may be one number or two", hint)
 
 
 def _subset(entry: Entry, earlier: Mapping[str, Dimension], complain: Complain) -> Dimension:

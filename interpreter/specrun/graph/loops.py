@@ -31,6 +31,7 @@ from specrun.graph.scope import (
     truth,
     unknown,
 )
+from specrun.graph.slips import refuse_idle_loops
 
 if TYPE_CHECKING:
     from specrun.graph.resolver import Resolver
@@ -48,10 +49,10 @@ def aggregate(r: Resolver, name: str, arguments: Sequence[Node], scope: Scope, s
     generator = written[-1] if written and isinstance(written[-1], syntax.Generator) else None
     lone = generator is None and len(written) == 1
     if not written or lone or (len(written) != 1 + paired if generator else len(rule.takes) == 2):
-        hint = "as in x[i] for i in dimension, or x[t-k] for k in 0..9" if lone else ""
-        raise refuse(
-            span, f"write {rule.usage}, with {'several values or ' * lone}a for clause", hint
-        )
+        fault = "has only one value" if lone else "has the wrong arguments"
+        hint = f"write {name}(x[t-k] for k in 0..9) or {name}(x[i] for i in dimension)"
+        is_plain = len(rule.takes) == 1 and not rule.extras
+        raise refuse(span, f"{name} {fault}", hint if is_plain else f"write {rule.usage}")
     gives: list[Node] = []
 
     def item(values: Sequence[Node]) -> Item:
@@ -70,12 +71,15 @@ def aggregate(r: Resolver, name: str, arguments: Sequence[Node], scope: Scope, s
         source = _source(
             r, generator.args[1:], item([*written[:-1], generator.args[0]]), scope, span
         )
+        refuse_idle_loops([*written[:-1], generator.args[0]], generator.args[1:], gives)
     type = rule.gives
     if name in ("min", "max", "first") and gives:
         source, type = _of_one_type(source, gives, name)
     if name in ("min", "max") and (values := _unconditional(source)):
         return _pairwise(name, values, type, span)
     further = [r.resolve(extra, scope, Type.NUMBER) for extra in extras]
+    if further and not 0 <= (r.constant(further[0], shapes=False) or 0) <= 1:
+        raise refuse(further[0].span, "the share must be from 0 to 1", "write 25% or 0.25")
     result = Reduce(
         name, source, *further, span=span, type=type if gives or name != "first" else Type.NUMBER
     )
@@ -261,8 +265,10 @@ def _steps(r: Resolver, written: Node, scope: Scope) -> Node:
     values = [r.constant(r.resolve(argument, scope, Type.NUMBER)) for argument in written.args]
     if None in values:
         raise refuse(written.span, "steps takes numbers and parameters only")
-    if not all(abs(value) < 1e15 for value in values) or values[2] == 0:
-        raise refuse(written.span, "the step cannot be zero, and no number can be this large")
+    if values[2] == 0:
+        raise refuse(written.args[2].span, "the step cannot be zero")
+    if not all(abs(value) < 1e15 for value in values):
+        raise refuse(written.span, "steps takes numbers of at most 15 digits")
     decimals = [Decimal(repr(value)).normalize() for value in values]
     places = max(0, *(-int(value.as_tuple().exponent) for value in decimals))
     first, last, step = (int(value.scaleb(places)) for value in decimals)

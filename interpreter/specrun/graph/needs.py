@@ -158,6 +158,9 @@ class _Analysis:
         self.until[key] = max(self.until[key], self.horizon if goes_on else positions.last)
         if positions.first_sure < self.starts.get(key, 0):
             self._refuse_early(reader, use, positions)
+        if key in self.ends and (positions.sure & (positions.read > self.ends[key])).any():
+            message = f"this reads '{key}' after it ends on {self._date(self.ends[key])}"
+            self._complain(use, message, "keep it from the later days with cases, or end this too")
 
     def _note_input(self, use: Use, reader_first: int) -> None:
         needs, key, positions = self.needs, use.key, use.positions

@@ -90,7 +90,9 @@ def _date_arithmetic(r: Resolver, sign: str, left: Node, right: Node, span: Span
         message = f"a date cannot be shifted by a {series.field.kind}"
         raise refuse(span, message, "a date plus or minus n counts Index Days")
     value = r.constant(count, shapes=False)
-    if value is not None and (not abs(value) < 1e6 or value != int(value)):
+    if value is not None and not abs(value) < 1e6:
+        raise refuse(count.span, f"{value:g} days is further than any calendar goes")
+    if value is not None and value != int(value):
         raise refuse(count.span, f"a date can be shifted by a whole number of days, not {value:g}")
     if sign == "-":
         is_literal = isinstance(count, Const)

@@ -36,12 +36,12 @@ class Outputs:
             self.names.complain(
                 Scalar.at("", spec.file, 0, 0), "the spec has no formula named level", hint
             )
-        elif not self.names.formulas[LEVEL].broken and (
-            level is None or level.dimension or level.type not in (Type.NUMBER, Type.ANY)
-        ):
-            self.names.complain(
-                self.names.owners[LEVEL][1].key, "level must be one number for each day"
-            )
+        elif not self.names.formulas[LEVEL].broken and not self.resolver.problems:
+            key = self.names.owners[LEVEL][1].key
+            if level is None or level.dimension:
+                self.names.complain(key, "level cannot have a dimension")
+            elif level.type not in (Type.NUMBER, Type.ANY):
+                self.names.complain(key, f"level must be a number, but is {level.type.value}")
         keys = [LEVEL]
         for name in spec.publish:
             for series in self._named(name):

@@ -18,6 +18,7 @@ from specrun.graph.dimensions import find_element
 from specrun.graph.names import series_key, written_element
 from specrun.graph.plan import Dimension, Input
 from specrun.graph.scope import Listed, Scope, call, convert, unknown
+from specrun.graph.usage import parent_names
 
 if TYPE_CHECKING:
     from specrun.graph.resolver import Resolver
@@ -78,20 +79,26 @@ def _name(r: Resolver, written: Node, scope: Scope) -> Node:
         r.used.add(name)
         tree = r.parameters.get(name, scope, span).tree
         return type(tree)(tree.tag, *tree.args, span=span, type=tree.type)
-    raise refuse(span, f"unknown name '{name}'", _name_hint(r, name, scope))
+    raise refuse(span, f"unknown name '{name}'", _name_hint(r, name, scope, span))
 
 
 def today(scope: Scope, span: Span) -> Node:
     if scope.today is None:
         hint = "use dates, parameters and schedules, as in previous(schedule, base_date)"
-        raise refuse(span, "a parameter, start or end cannot depend on the day", hint)
+        raise refuse(span, "a parameter, start, end or before cannot depend on the day", hint)
     day = scope.today
     return type(day)(day.tag, *day.args, span=span, type=day.type)
 
 
-def _name_hint(r: Resolver, name: str, scope: Scope) -> str:
+def _name_hint(r: Resolver, name: str, scope: Scope, span: Span) -> str:
     names = r.names
     known = [*scope.bound, *names.owners]
+    if span.source.style in ("'", '"') and span.source.strip() == name:
+        return f"YAML takes these quotes away; for text, write '\"{name}\"'"
+    if name in ("T", "e"):
+        return "did you mean 't'?" if name == "T" else "for e to a power, write exp(x)"
+    if name in parent_names(names.spec, names.spec.live):
+        return f"{names.spec.file.name} removes it; replace this formula too"
     if name in names.dimensions:
         return f"it is a dimension: go through it with 'for i in {name}'"
     if name in names.spec.functions or name in OPERATIONS or name in AGGREGATES or name in FORMS:
@@ -192,9 +199,12 @@ def _locate(
     """A read's listed elements, its element from data if it has one, and its day."""
     if not len(dimensions) <= len(indices) <= len(dimensions) + 1:
         slots = ", ".join(dimension.name for dimension in dimensions)
-        takes = f"an element of each of [{slots}], then a day if any" if slots else "only a day"
-        hint = "" if indices else "name the element, or go through them all with an aggregate"
-        raise refuse(span, f"'{name}' takes {takes}, but has {len(indices)} in brackets", hint)
+        takes = f"elements of [{slots}], and then a day if any" if slots else "only a day"
+        if len(indices) > len(dimensions):
+            raise refuse(span, f"'{name}' has too much in brackets", f"it takes {takes}")
+        example = ", ".join(next(iter(d.elements), "s") for d in dimensions)
+        hint = f"as in {name}[{example}], or go through them all with an aggregate"
+        raise refuse(span, f"'{name}' needs an element of {slots.replace(', ', ' and of ')}", hint)
     found = [element(r, index, scope, d) for index, d in zip(indices, dimensions, strict=False)]
     if monthly and scope.month is None:
         hint = f"read it inside latest(...), as in latest({name} / {name}[m-12])"

@@ -45,7 +45,8 @@ class Scope:
         """The scope of a definition that is inlined here, which sees none of our variables."""
         if name in self.inside:
             path = " -> ".join([*self.inside[self.inside.index(name) :], name])
-            raise refuse(span, f"these need each other: {path}")
+            hint = "a function cannot call itself; write a recurrence" * name.endswith("()")
+            raise refuse(span, f"these need each other: {path}", hint)
         return Scope(self.today, self.month, {}, (*self.inside, name))
 
     def unwrap(self, written: Node) -> tuple[Node, Scope]:

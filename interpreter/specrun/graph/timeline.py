@@ -141,7 +141,9 @@ def _anchors(plan: Plan, first_dates: Mapping[str, int]) -> Iterator[int]:
 
 def _on_days(facts: Facts) -> Timeline:
     plan = facts.plan
-    problems: list[Problem] = []
+    problems = list(_idle_schedules(facts))
+    if problems:
+        raise SpecError(*problems)
     positions: dict[tuple[Node, str], int] = {}
 
     def position(date: Node, schedule: str = "") -> int:
@@ -176,6 +178,10 @@ def _on_days(facts: Facts) -> Timeline:
     ends = {
         key: _last_day(facts, cell.end) for key, cell in plan.cells.items() if cell.end is not None
     }
+    for key, last in ends.items():
+        end = plan.cells[key].end
+        if end is not None and last < starts.get(key, base if key == LEVEL else 0):
+            raise refuse(end.span, f"'{key}' ends before it starts")
     needs = find_needs(facts, base, starts, ends, outputs)
     if needs.problems:
         raise SpecError(*needs.problems)
@@ -185,6 +191,15 @@ def _on_days(facts: Facts) -> Timeline:
 
     limit_work(plan.cells, lambda cell: needs.days.get(cell.key, 0), width, MAX_WORK)
     return Timeline(facts, base, needs, starts)
+
+
+def _idle_schedules(facts: Facts) -> Iterator[Problem]:
+    for name, schedule in facts.plan.schedules.items():
+        if schedule.period and not facts.tables[name].any():
+            hint = "'day' counts Index Days, and 'months' are those in which the day itself falls"
+            yield Problem(
+                facts.plan.spec.schedules[name].key.place(), f"'{name}' never falls", hint
+            )
 
 
 def _check_starts(facts: Facts, starts: Mapping[str, int], base: int) -> Iterator[Problem]:

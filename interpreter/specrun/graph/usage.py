@@ -48,7 +48,7 @@ def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
             )
 
 
-def _parent_names(spec: Spec, entry: Entry) -> list[str]:
+def parent_names(spec: Spec, entry: Entry) -> list[str]:
     parent: Spec | None = spec
     while parent is not None and len(parent.files) > entry.generation:
         parent = parent.parent
@@ -65,16 +65,15 @@ def _parent_names(spec: Spec, entry: Entry) -> list[str]:
 
 
 def _inherited(spec: Spec, entry: Entry) -> bool:
-    return entry.name in _parent_names(spec, entry)
+    return entry.name in parent_names(spec, entry)
 
 
 def _meant(spec: Spec, entry: Entry, role: str) -> str | None:
     """The parent's name that a new and unused one is a slip for."""
     if entry.generation == 0 or _inherited(spec, entry):
         return None
-    known = _parent_names(spec, entry)
+    known = parent_names(spec, entry)
     if role == "formula":  # such as level_in_euros, which only builds on a name
         known = [name for name in known if abs(len(name) - len(entry.name)) <= 2]
-    swapped = (name for name in known if sorted(name) == sorted(entry.name))
     cutoff = {"parameter": 0.6, "formula": 0.84}.get(role, 0.78)
-    return nearest(entry.name, known, cutoff) or next(swapped, None)
+    return nearest(entry.name, known, cutoff)

@@ -137,17 +137,20 @@ class Kernel:
 
     def _write(self) -> str:
         lowering, out, frame = self._lowering, self._lowering.out, self.frame
-        with out.under(f"def kernel({_ARGUMENTS})"), out.under("for t in range(first, last + 1)"):
-            with out.under("for j in range(len(sound))"):
-                out.line("ok = True")
-                for number, key in enumerate(self.inputs):
-                    self._write_input(number, key)
-                for cell in self._cells:
-                    self._write_cell(cell)
-                lowering.days = max(self.first, self.measured), frame.last
-                with out.under(f"if t >= {self.measured}"):
-                    self._write_sums()
-                out.line("sound[j] &= ok")
+        with (
+            out.under(f"def kernel({_ARGUMENTS})"),
+            out.under("for t in range(first, last + 1)"),
+            out.under("for j in range(len(sound))"),
+        ):
+            out.line("ok = True")
+            for number, key in enumerate(self.inputs):
+                self._write_input(number, key)
+            for cell in self._cells:
+                self._write_cell(cell)
+            lowering.days = max(self.first, self.measured), frame.last
+            with out.under(f"if t >= {self.measured}"):
+                self._write_sums()
+            out.line("sound[j] &= ok")
         return out.text()
 
     def _write_input(self, number: int, key: str) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import jsonschema
 
-from specrun.errors import Problem, SpecError, did_you_mean
+from specrun.errors import Problem, SpecError, did_you_mean, nearest
 from specrun.spec.document import Fields, Items, Scalar, place_of
 from specrun.spec.files import schema_path
 
@@ -67,6 +67,13 @@ def validate(document: Any) -> Fields:
 
 def salvage(document: Any, left_out: set[str]) -> Fields:
     """The document without each named entry that breaks the schema."""
+    known = _validator().schema["properties"]  # type: ignore[index]
+    for key in (
+        [key for key in document if key not in known] if isinstance(document, Fields) else ()
+    ):
+        meant, value = nearest(key, known), document.pop(key)
+        if meant and meant not in document:
+            document[Scalar.at(meant, key.file, key.line, key.column)] = value
     for error in list(_validator().iter_errors(as_data(document))):
         section, name = [*error.absolute_path, None, None][:2]
         if section in _NAMED_ENTRIES and name is not None:
@@ -95,7 +102,8 @@ def _problems(error: Any, document: Any) -> Iterator[Problem]:
                 hint = "start the file with 'specrun: 1'" if field == "specrun" else about
                 yield Problem(place_of(owner), f"{name} needs '{field}'", hint)
     elif error.instance is None:
-        yield Problem(place_of(owner), f"{name} has no value", error.schema.get("description", ""))
+        hint = "give one after the colon, or indent its fields under it"
+        yield Problem(place_of(owner), f"{name} has no value", hint)
     else:
         yield Problem(place_of(value if isinstance(value, Scalar) else owner), *_why(error, name))
 
@@ -117,7 +125,16 @@ def _why(error: Any, name: str) -> tuple[str, str]:
             hint = "put a formula that starts with [ or {, or holds ': ', in quotes"
             return f"{name} must be a formula", hint
         wanted = " or ".join(_TYPE_NAMES[kind] for kind in kinds if kind != "null")
-        return f"{name} must be {wanted}", about
+        if kinds == ["object"] and isinstance(error.instance, str):
+            is_data = not error.absolute_path and re.match(r"[^ ]*[,;]", error.instance)
+            about = (
+                "data is given with --data"
+                if is_data
+                else "write name: value, with a space after the colon"
+            )
+        return f"{name} must be {wanted}", about if error.absolute_path or isinstance(
+            error.instance, str
+        ) else ""
     if rule == "enum":
         choices = [str(choice) for choice in limit]
         if choices == ["1"]:

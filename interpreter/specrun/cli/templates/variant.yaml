@@ -1,4 +1,4 @@
-# yaml-language-server: $schema=${schema}
+# yaml-language-server: $$schema=${schema}
 #
 # specrun check ${file}                finds mistakes and lists the inputs
 # specrun ${file}                      runs it on the synthetic sample market
