@@ -168,7 +168,7 @@ FORMS: dict[str, tuple[str, str]] = {
     "previous": ("previous(e, day)", "The last day of schedule or condition e before the day, which is t unless given"),
     "last": ("last(e, day)", "The same, counting the day itself. `for u in last(n, e)` goes through the last n"),
     "next": ("next(e, day)", "The first day of schedule e after the day, which is t unless given"),
-    "months": ("for u in months(n, day)", "The Index Days of the n calendar months up to the day, which is t unless given"),
+    "months": ("for u in months(n, day)", "The Index Days from the start of the month n - 1 months back up to the day, which is t unless given"),
     "steps": ("for p in steps(from, to, step)", "Evenly spaced numbers, each exactly its decimal"),
     "same": ("for u in same(s.attribute)", "The elements whose attribute equals that of s, s included"),
     "first_date": ("first_date(input)", "The date of the input's earliest row, for a parameter or a start"),
