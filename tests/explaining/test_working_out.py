@@ -7,11 +7,11 @@ import re
 import pytest
 
 import specrun
+from specrun.spec import bundled_specs
 from tests.explaining.by_hand import rounded, work_out
 from tests.explaining.helpers import explained, read_rows, spec_with, toy_run, walk
-from tests.support import INDICES
 
-SPECS = [*INDICES, "examples/equal_weight", "examples/ndxprivb_decrement"]
+SPECS = [name for name in bundled_specs() if not name.startswith("base/")]
 DAYS_FOR_EACH_FORMULA = 3
 
 
@@ -55,7 +55,8 @@ def test_every_formula_on_random_days(spec, sample_run):
     families = {}
     for name in header[1:]:
         families.setdefault(name.partition("[")[0], []).append(name)
-    worked = 0
+    # In a universe of securities, a second level would work through each of them.
+    worked, depth = 0, 1 if len(header) > 1000 else 2
     for family, names in families.items():
         names = [] if family.endswith(".fell_back") else draw.sample(names, min(len(names), 8))
         filled = [(name, row[0]) for name in names for row in rows if row[columns[name]]]
@@ -63,7 +64,7 @@ def test_every_formula_on_random_days(spec, sample_run):
             *filled[:1],
             *draw.sample(filled, min(len(filled), DAYS_FOR_EACH_FORMULA)),
         ]:
-            tree = run.explain(name, date, depth=2).as_dict()
+            tree = run.explain(name, date, depth=depth).as_dict()
             assert tree["name"] == name
             for node in walk(tree):
                 assert "mismatch" not in node
