@@ -1,5 +1,6 @@
 import functools
 import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,6 +10,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+# Planning raises it anyway, and hypothesis warns if that happens in the middle of a test.
+sys.setrecursionlimit(12_000)
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -1,7 +1,7 @@
 """The compiled batch against single runs, formula by formula."""
 
 import numpy as np
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import specrun
@@ -21,7 +21,7 @@ def both_ways(folder, formulas, more=""):
         + "".join(f"  f{n}: {formula}\n" for n, formula in enumerate(formulas))
         + "  level:\n    cases:\n"
         + "".join(f"      pick == {n}: f{n}\n" for n in range(len(formulas)))
-        + "      otherwise: 1\n"
+        + f"      otherwise: 1\npublish: [{', '.join(f'f{n}' for n in range(len(formulas)))}]\n"
     )
     spec = write_spec(folder, text)
     picks = range(max(len(formulas), 7))
@@ -45,7 +45,7 @@ def branches_and_rounding(inner):
     )
 
 
-@settings(max_examples=4)
+@settings(max_examples=4, phases=[Phase.generate])  # shrinking would compile hundreds
 @given(
     st.lists(
         arithmetic(["x", "x[t-1]", "x[t-3]", "a", "EFFR"], branches_and_rounding),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +20,7 @@ from specrun.market.model import Table
 Rows = NDArray[np.intp]
 
 UNIT_SIZES = {"percent": 100.0, "basis_points": 10_000.0}
+_DECIMALS = 1e10
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,16 @@ class Source:
                 raise self.error(
                     row, f"{what} is {show_number(values[position])}, but must be {rule}"
                 )
-        return values / UNIT_SIZES[part.unit] if part.unit in UNIT_SIZES else values
+        return as_fraction(values, part.unit)
+
+
+def as_fraction(values: Any, unit: str | None) -> Any:
+    """3.6 in percent as the very float that `3.6%` is in a formula. Dividing by 100 can miss it."""
+    if unit not in UNIT_SIZES:
+        return values
+    digits = np.rint(values * _DECIMALS)
+    is_short = (digits / _DECIMALS == values) & (np.abs(digits) < 2**53)
+    return np.where(is_short, digits / (_DECIMALS * UNIT_SIZES[unit]), values / UNIT_SIZES[unit])
 
 
 def day_positions(days: Dates, dates: Dates) -> tuple[Rows, NDArray[np.bool_]]:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from specrun.engine.aligned import UNIT_SIZES
+from specrun.engine.aligned import as_fraction
 from specrun.engine.columns import EMPTY, by_day
 from specrun.engine.cutting import without_later_values
 from specrun.engine.failures import diagnose
@@ -110,7 +110,7 @@ class OpenDay:
     def move(self, name: str, value: float) -> None:
         """Take a price, in the unit of its input's file."""
         for values, place, field in self.slots[name]:
-            values[place] = value / UNIT_SIZES[field.unit] if field.unit in UNIT_SIZES else value
+            values[place] = float(as_fraction(value, field.unit)) if field.unit else value
 
     def level(self) -> float:
         """Raises CalculationError if there is none at these prices."""

@@ -59,7 +59,7 @@ def resolve_cells(r: Resolver) -> list[Cell]:
     broken = [n for n, (cells, _) in results.items() if any(c.type is Type.ANY for c in cells)]
     for name in broken:
         formulas[name].type = Type.ANY
-    for name in {reader for name in broken for reader in readers[name]}.difference(broken):
+    for name in {reader for other in broken for reader in readers[other]}.difference(broken):
         r.problems = []
         formula = formulas[name]
         results[name] = [_cell(r, formula, *part) for part in formula.parts.items()], r.problems

@@ -113,7 +113,7 @@ class Resolver:
     def whole_number(self, written: Node, scope: Scope, what: str) -> int | None:
         """A count that must be known in planning. None follows an error that is noted already."""
         node = self.resolve(written, scope, Type.NUMBER)
-        if any(below.type is Type.ANY for below in node.walk()):
+        if any(isinstance(below, Const) and below.type is Type.ANY for below in node.walk()):
             return None
         value = self.constant(node)
         if value is None:

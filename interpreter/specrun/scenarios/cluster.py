@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import importlib
 import logging
 import pickle
 import threading
@@ -91,10 +92,9 @@ def _check_workers(client: Any, address: str) -> None:
         str | None
     ):  # defined here, so that it travels whole to a worker without specrun
         try:
-            import specrun
+            return getattr(importlib.import_module("specrun"), "__version__", None)
         except ImportError:
             return None
-        return getattr(specrun, "__version__", None)
 
     try:
         client.wait_for_workers(1, timeout=_CONNECT_SECONDS)

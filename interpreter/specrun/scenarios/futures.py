@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrun.engine import Result, bind, evaluate
-from specrun.engine.aligned import UNIT_SIZES
+from specrun.engine.aligned import as_fraction
 from specrun.engine.cutting import rows_of, without_later_values
 from specrun.engine.program import Program
 from specrun.engine.run import collect, execute
@@ -110,9 +110,7 @@ class Future:
                     sound & lanes.sound & (lanes.levels > 0).all(axis=0),
                 )
             else:
-                np.divide(
-                    paths[name], UNIT_SIZES.get(input.fields[0].unit or "", 1.0), out=drawn[place]
-                )
+                drawn[place] = as_fraction(paths[name], input.fields[0].unit)
         lanes = self.kernel.run(np.empty((0, size)), drawn, shown)
         return replace(lanes, sound=lanes.sound & sound)
 

@@ -144,12 +144,12 @@ class _Builder:
     def _alias(self, event: Any) -> tuple[Any, int]:
         if event.anchor not in self.anchors:
             hint = "a formula that starts with * needs something before it"
-            raise self._refuse(event, f"no finished value is marked &{event.anchor}", hint)
+            raise self._refuse(event, f"no earlier value is marked &{event.anchor}", hint)
         return self.anchors[event.anchor]
 
     def _written(self, event: Any, depth: int) -> Any:
         if event.tag:
-            raise self._refuse(event, "a spec cannot use YAML tags", "for !, write not")
+            raise self._refuse(event, "a spec cannot use YAML tags", "a value cannot start with !")
         line, column = event.start_mark.line, event.start_mark.column
         if isinstance(event, yaml.ScalarEvent):
             return Scalar.at(event.value, self.file, line, column, event.style or "")
@@ -182,6 +182,10 @@ def _explain(error: yaml.MarkedYAMLError, file: SpecFile) -> Problem:
     context, problem = error.context or "", error.problem or ""
     if "\t" in place.text[: column + 1]:
         hint = "indent with spaces, not tabs"
+    elif "\xa0" in "".join(file.lines[max(line - 1, 0) : line + 1]):
+        hint = "there is a no-break space here or on the line above; type an ordinary one"
+    elif any(text.startswith("```") for text in file.lines[: line + 1]):
+        hint = "leave out the ``` lines"
     elif re.match(r"\s*[-+*/]", place.text):
         hint = "put >- after the name, and indent every line of the formula under it"
     elif "flow" in context:

@@ -137,6 +137,8 @@ def _why(error: Any, name: str) -> tuple[str, str]:
         ) else ""
     if rule == "enum":
         choices = [str(choice) for choice in limit]
+        if choices == ["1"] and error.instance == "1":
+            return "the version is a number", "write it without quotes"
         if choices == ["1"]:
             return "this specrun reads version 1 of the language", "write 'specrun: 1', or upgrade"
         shown = str(error.instance)[:60]
