@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,10 @@ from specrun.views.workbook.styles import Styles, serial, write_value
 DAYS, MONTHS = "Days", "Months"
 
 _CELLS_AT_ONCE = 200_000
+# LibreOffice calculates a hundred or more like formulas in a column on several threads, and then
+# reports circles that are not there. Brackets round every so many rows keep such runs shorter.
+_BRACKETS_EVERY = 100
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
 def write_days(sheet: Any, layout: Layout, styles: Styles) -> None:
@@ -58,7 +63,10 @@ def _write_cells(sheet: Any, cells: list[Any], first_row: int, width: int) -> No
         row, column = first_row + place // width, place % width
         if formula is None:
             write_value(sheet, row, column, value, style)
-        elif is_array:
+            continue
+        if (row + 1) % _BRACKETS_EVERY == 0:
+            formula = f"({formula})"
+        if is_array:
             sheet.write_array_formula(row, column, row, column, f"{{={formula}}}", style, value)
         else:
             sheet.write_formula(row, column, formula, style, value)
@@ -71,10 +79,9 @@ def _write_headings(sheet: Any, layout: Layout, styles: Styles) -> None:
     sheet.repeat_columns(0)
     sheet.set_row(0, 32)
     for column, (text, role, type) in enumerate(layout.headings):
-        least = 22 if type is Type.TEXT else 13
-        width = max(least, len(text.partition("[")[0]) + 3, len(text) * 0.6 + 3)
-        sheet.set_column(column, column, min(width, 40))
-        sheet.write_string(0, column, text, styles.heading(role))
+        least, align = (22, "left") if type is Type.TEXT else (14, "right")
+        sheet.set_column(column, column, min(max(least, len(text) * 1.15 + 2), 44))
+        write_value(sheet, 0, column, text, styles.heading(role, align))
         if role is Role.CALENDAR:
             refuse_edits(sheet, 1, column, rows)
 
@@ -97,6 +104,11 @@ class _Texts:
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         self.letters = [xl_col_to_name(column) for column in range(len(layout.headings))]
+        self.labels = list(layout.source.frame.labels or [""])
+        # xlsxwriter escapes the characters that XML forbids in a cell's text, but not in a cached one.
+        self.cached_labels = [
+            _CONTROL.sub(lambda found: f"_x{ord(found[0]):04X}_", label) for label in self.labels
+        ]
 
     def formulas(self, block: Block, part: slice) -> list[str] | list[None]:
         formula, count = block.formula, part.stop - part.start
@@ -118,7 +130,7 @@ class _Texts:
         plain = np.where(special, 0, values)
         shown: list[Any]
         if type is Type.TEXT:
-            labels = self.layout.source.frame.labels or ("",)
+            labels = self.cached_labels if is_cached else self.labels
             shown = [labels[code] for code in plain.astype(int).tolist()]
         elif type is Type.CONDITION:
             shown = (plain == 1).tolist()

@@ -26,7 +26,7 @@ from specrun.views.workbook.expression import (
     slot,
 )
 from specrun.views.workbook.scope import Draft, Scope, Split, Unwritable, uniform, working_key
-from specrun.views.workbook.source import LEFT_OUT, Source
+from specrun.views.workbook.source import Source
 from specrun.views.workbook.translation import translate
 
 # The defined name of a cell that is true while no input or parameter has been left blank.
@@ -119,8 +119,6 @@ def _refuse_oversized(*formulas: Expression) -> None:
 def _workings(draft: Draft) -> Iterator[Block]:
     for number, (formula, node, bindings) in enumerate(draft.workings, 1):
         values = draft.source.evaluate(node, bindings)
-        if '""' not in formula.text:
-            values = np.where(values == LEFT_OUT, np.nan, values)
         key = working_key(draft.column, number)
         yield Block(key, Role.WORKING, node.type, draft.days, draft.elements, values, formula)
 

@@ -79,26 +79,35 @@ def _around_formula(
 
 
 def _inputs(source: Source, series: Series, top: int) -> Iterator[Block]:
-    values = source.recorded(series.key, top, source.last)
+    values = _audited(source, series.key, top)
     whole = _block(series.key, Role.INPUT, series.type, top, values)
     aligned = source.frame.inputs[series.key]
-    repeats = np.full(values.size, series.input is not None and series.input.shape == "attributes")
+    repeats = np.full(values.shape, series.input is not None and series.input.shape == "attributes")
     if aligned.carried is not None:
         marks = Column(aligned.column.start, aligned.carried.astype(float))
-        repeats = marks.between(top, source.last).ravel() == 1
-    repeats &= whole.days > source.start
+        repeats = marks.between(top, source.last).reshape(values.shape) == 1
+    # The audit leaves out a carried value that nothing reads, so the last one may be further up.
+    newest = np.maximum.accumulate(np.where(np.isnan(values), -1, whole.days.reshape(values.shape)))
+    origins = np.vstack([np.full_like(newest[:1], -1), newest[:-1]]).ravel()
+    is_carried = repeats.ravel() & ~np.isnan(whole.values) & (origins >= source.start)
     yield replace(_part(whole, whole.days < source.start), role=Role.SEEDED)
-    yield _part(whole, (whole.days >= source.start) & ~repeats)
-    carried = _part(whole, repeats)
-    yield replace(carried, role=Role.CARRIED, formula=_beside(carried, -1))
+    yield _part(whole, (whole.days >= source.start) & ~is_carried)
+    carried = _part(whole, is_carried)
+    origin = slot(Reference(series.key, origins[is_carried], carried.elements))
+    yield replace(carried, role=Role.CARRIED, formula=origin)
+
+
+def _audited(source: Source, key: str, top: int) -> Floats:
+    offset = source.frame.first
+    values = source.result.values(key)[top - offset : source.last + 1 - offset]
+    return values.reshape(len(values), -1)
 
 
 def _newest_figures(source: Source, series: Series, top: int) -> Iterator[Block]:
     """A monthly input as the audit shows it, read from the sheet of months."""
     assert series.input is not None
-    key, offset = series.key, source.frame.first
-    values = source.result.values(key)[top - offset : source.last + 1 - offset]
-    whole = _block(key + BY_DAY, Role.SEEDED, series.type, top, values.reshape(len(values), -1))
+    key = series.key
+    whole = _block(key + BY_DAY, Role.SEEDED, series.type, top, _audited(source, key, top))
     dates = source.facts.dates
     due = np.array([month_of(dates[day]) for day in whole.days]) - series.input.known_after
     yield _part(whole, whole.days < source.start)

@@ -16,14 +16,15 @@ from specrun.views.workbook.formulas import ALL_FILLED
 from specrun.views.workbook.layout import Layout
 from specrun.views.workbook.method_sheet import METHOD
 from specrun.views.workbook.side_sheets import LEVELS, PARAMETERS, level_days
-from specrun.views.workbook.styles import Styles
+from specrun.views.workbook.styles import Styles, fit_row, write_value
 
 INTRODUCTION = "Introduction"
 
+_WIDTHS = 52, 110
 _MOST_WARNINGS = 100
 _SHEETS = {
     PARAMETERS: "Each has a cell with its name. Change a live one, and the formulas follow.",
-    DAYS: "A row for each Index Day and a column for each input and formula, as in the run's audit. The checks that stop a run and any workings come last.",
+    DAYS: "A row for each Index Day and a column for each input and formula, as in the run's audit. The checks that stop a run and any workings come last. Checks that only warn are left out.",
     MONTHS: "The monthly inputs, by the month that they are for.",
     LEVELS: "The levels that this workbook calculates, beside those that the run recorded.",
     METHOD: "The formulas as the spec writes them, with their sources in the rulebook.",
@@ -31,6 +32,7 @@ _SHEETS = {
 _ADVICE = {
     "Absent values": "#N/A stands for no value, so that it cannot count as zero. To take an input away, type #N/A. While any input or parameter is blank, every level is #N/A.",
     "What stays fixed": "The Index Days, and which inputs are carried on which days. Do not insert, delete or sort rows.",
+    "Brackets": "Every hundredth row has brackets round its formulas. They change no value, and keep LibreOffice from reporting circular references that are not there.",
     "Last digits": "A spreadsheet takes numbers that agree to about 15 digits as equal, and rounds in its own way. On a knife edge it can take another branch than the run did, which would show in the largest difference above.",
 }
 
@@ -38,10 +40,10 @@ _ADVICE = {
 def write_introduction(book: Any, sheet: Any, layout: Layout, styles: Styles) -> None:
     spec = layout.source.plan.spec
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 44)
-    sheet.set_column(1, 1, 110)
+    for column, width in enumerate(_WIDTHS):
+        sheet.set_column(column, column, width)
     title = spec.symbol if spec.name == spec.symbol else f"{spec.symbol}: {spec.name}"
-    sheet.write_string(0, 0, title, styles.title)
+    write_value(sheet, 0, 0, title, styles.title)
     page = _Page(sheet, styles)
     for label, text in cautions(layout):
         page.line(label, _sentence(text), styles.alarm)
@@ -51,7 +53,10 @@ def write_introduction(book: Any, sheet: Any, layout: Layout, styles: Styles) ->
     page.section("Is it sound?")
     for place, (label, formula, value) in enumerate(_tests(layout)):
         page.line(label, "")
-        sheet.write_formula(page.row, 1, formula, styles.of(align="left"), value)
+        type = Type.CONDITION if isinstance(value, bool) else Type.NUMBER
+        sheet.write_formula(
+            page.row, 1, formula, styles.cell(Role.FORMULA, type, align="left", valign="top"), value
+        )
         if not place:
             book.define_name(ALL_FILLED, f"={INTRODUCTION}!$B${page.row + 1}")
 
@@ -103,6 +108,9 @@ def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
     if layout.top < source.start:
         seeded = f"{show(layout.top)} to {show(source.start - 1)}"
         yield "Days seeded with recorded values", f"{seeded}. A change acts only on later days."
+    for name in source.result.underlying:
+        where = f"The workbook of the run's folder underlying/{name} has its formulas."
+        yield name, f"An index that another spec calculates, and an input here. {where}"
     yield "Written by", f"specrun {__version__}"
 
 
@@ -141,9 +149,10 @@ class _Page:
     def section(self, title: str) -> None:
         self.row += 2
         for column, text in enumerate((title, "")):
-            self.sheet.write_string(self.row, column, text, self.styles.heading())
+            write_value(self.sheet, self.row, column, text, self.styles.heading())
 
     def line(self, label: str, text: str, label_style: Any = None) -> None:
         self.row += 1
-        self.sheet.write_string(self.row, 0, label, label_style or self.styles.label)
-        self.sheet.write_string(self.row, 1, text, self.styles.prose)
+        fit_row(self.sheet, self.row, zip((label, text), _WIDTHS, strict=True))
+        write_value(self.sheet, self.row, 0, label, label_style or self.styles.label)
+        write_value(self.sheet, self.row, 1, text, self.styles.prose)

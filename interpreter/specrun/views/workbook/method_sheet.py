@@ -13,10 +13,14 @@ from specrun.views.workbook.days_sheet import DAYS
 from specrun.views.workbook.givens import BY_DAY
 from specrun.views.workbook.layout import Layout
 from specrun.views.workbook.side_sheets import write_headings
-from specrun.views.workbook.styles import Styles
+from specrun.views.workbook.styles import Styles, fit_row, write_value
 
 METHOD = "Formulas"
 
+_COLUMNS = (
+    *(("name", 38), ("what", 10), (f"columns in {DAYS}", 20), ("as written", 80)),
+    *(("source", 28), ("about", 50), ("reading", 60)),
+)
 _RULES = (
     *("kind", "unit", "stand_in", "start", "end", "before", "every", "when", "first", "then"),
     *("formula", "cases", "round", "fallback", "require", "warn_if"),
@@ -25,19 +29,18 @@ _MOST_COLUMNS_NAMED = 12
 
 
 def write_method(sheet: Any, layout: Layout, styles: Styles) -> None:
-    columns = [("name", 34), ("what", 10), (f"columns in {DAYS}", 16), ("as written", 80)]
-    write_headings(sheet, styles, [*columns, ("source", 28), ("about", 50), ("reading", 50)])
+    write_headings(sheet, styles, _COLUMNS)
     places = _columns_by_entry(layout)
+    looks = styles.label, styles.prose, styles.prose, styles.code, *[styles.prose] * 3
     for row, (what, entry) in enumerate(_entries(layout), 1):
-        sheet.write_string(row, 0, entry.key, styles.label)
-        sheet.write_string(row, 1, what, styles.prose)
         named = places[id(entry)]
         if len(named) > _MOST_COLUMNS_NAMED:
             named = [*named[:_MOST_COLUMNS_NAMED], "and more"]
-        sheet.write_string(row, 2, ", ".join(named), styles.prose)
-        sheet.write_string(row, 3, "\n".join(_lines(entry)), styles.code)
-        for column, name in enumerate(("source", "about", "reading"), 4):
-            sheet.write_string(row, column, entry.text(name).strip(), styles.prose)
+        texts = [entry.key, what, ", ".join(named), "\n".join(_lines(entry))]
+        texts += [entry.text(name).strip() for name in ("source", "about", "reading")]
+        fit_row(sheet, row, zip(texts, (width for _, width in _COLUMNS), strict=True))
+        for column, (text, style) in enumerate(zip(texts, looks, strict=True)):
+            write_value(sheet, row, column, text, style)
 
 
 def _entries(layout: Layout) -> Iterator[tuple[str, Entry]]:

@@ -15,7 +15,7 @@ from specrun.views.workbook.blocks import Role
 from specrun.views.workbook.days_sheet import DAYS, refuse_edits
 from specrun.views.workbook.layout import Layout
 from specrun.views.workbook.parameters import parameters_behind
-from specrun.views.workbook.styles import Styles, serial, write_value
+from specrun.views.workbook.styles import Styles, fit_row, serial, write_value
 from specrun.views.workbook.translation import parameter_formula
 
 PARAMETERS, LEVELS = "Parameters", "Levels"
@@ -25,12 +25,12 @@ def write_headings(sheet: Any, styles: Styles, columns: Sequence[tuple[str, int]
     sheet.freeze_panes(1, 1)
     for column, (text, width) in enumerate(columns):
         sheet.set_column(column, column, width)
-        sheet.write_string(0, column, text, styles.heading())
+        write_value(sheet, 0, column, text, styles.heading())
 
 
 def write_parameters(book: Any, sheet: Any, layout: Layout, styles: Styles) -> None:
     source, plan = layout.source, layout.source.plan
-    columns = [("parameter", 28), ("value", 16), ("live", 48), ("as written", 36), ("about", 70)]
+    columns = [("parameter", 28), ("value", 16), ("live", 62), ("as written", 36), ("about", 70)]
     write_headings(sheet, styles, columns)
     derived = {
         name: parameter_formula(source, name)
@@ -44,7 +44,9 @@ def write_parameters(book: Any, sheet: Any, layout: Layout, styles: Styles) -> N
     )
     for row, (name, parameter) in enumerate(plan.parameters.items(), 1):
         if name in source.fixed:
-            role, status = Role.CALENDAR, "No: it shaped the sheet"
+            follows = isinstance(parameter.tree, Opened) and parameter.type is not Type.DATE
+            reason = "all that it follows from is fixed" if follows else "it shaped the sheet"
+            role, status = Role.CALENDAR, f"No: {reason}"
             refuse_edits(sheet, row, 1, row)
         elif name not in named:
             role, status = Role.CALENDAR, "No: no formula on these days reads it"
@@ -54,17 +56,18 @@ def write_parameters(book: Any, sheet: Any, layout: Layout, styles: Styles) -> N
             role, status = Role.INPUT, "Yes"
         value = source.frame.timeline.parameter(name)
         value = serial(value) if parameter.type is Type.DATE and value is not None else value
-        sheet.write_string(row, 0, name, styles.label)
-        place = {"valign": "top", "align": "right"}
+        write_value(sheet, row, 0, name, styles.label)
+        place = {"valign": "top", "align": "left"}
         if formula := derived.get(name):
             style = styles.cell(Role.FORMULA, parameter.type, **place)
             sheet.write_formula(row, 1, formula.text, style, value)
         else:
             write_value(sheet, row, 1, value, styles.cell(role, parameter.type, **place))
         book.define_name(source.names[name], f"={PARAMETERS}!$B${row + 1}")
-        sheet.write_string(row, 2, status, styles.prose)
-        sheet.write_string(row, 3, _as_written(parameter, layout), styles.code)
-        sheet.write_string(row, 4, parameter.entry.text("about"), styles.prose)
+        texts = status, _as_written(parameter, layout), parameter.entry.text("about").strip()
+        fit_row(sheet, row, zip(texts, (width for _, width in columns[2:]), strict=True))
+        for column, text in enumerate(texts, 2):
+            write_value(sheet, row, column, text, styles.code if column == 3 else styles.prose)
 
 
 def _as_written(parameter: Parameter, layout: Layout) -> str:

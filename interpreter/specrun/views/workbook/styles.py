@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 from specrun.formula.base import Type
 from specrun.views.workbook.blocks import Role
 
 _SERIAL_OF_1970 = 25_569
+
+_LINE_HEIGHT, _TALLEST_ROW = 15, 409
+# LibreOffice holds a truth value as a number, and would show some as 1 and 0.
+_NUMBER_FORMATS = {Type.DATE: "yyyy-mm-dd", Type.CONDITION: '"TRUE";"TRUE";"FALSE"'}
 
 _CELLS: dict[Role, dict[str, Any]] = {
     Role.INPUT: {"font_color": "#0000FF", "bg_color": "#FFFBE6"},
@@ -45,13 +50,12 @@ class Styles:
         return self._made[identity]
 
     def cell(self, role: Role, type: Type, **more: Any) -> Any:
-        date = {"num_format": "yyyy-mm-dd"} if type is Type.DATE else {}
-        return self.of(**{**_CELLS[role], **date, **more})
+        shown = {"num_format": _NUMBER_FORMATS[type]} if type in _NUMBER_FORMATS else {}
+        return self.of(**{**_CELLS[role], **shown, **more})
 
-    def heading(self, role: Role = Role.FORMULA) -> Any:
-        return self.of(
-            bold=True, font_color="#FFFFFF", bg_color=_HEADINGS[role], text_wrap=True, valign="top"
-        )
+    def heading(self, role: Role = Role.FORMULA, align: str = "left") -> Any:
+        colours = {"font_color": "#FFFFFF", "bg_color": _HEADINGS[role]}
+        return self.of(bold=True, text_wrap=True, valign="top", align=align, **colours)
 
 
 class Exact(float):
@@ -65,10 +69,19 @@ def serial(date: float) -> float:
     return date + _SERIAL_OF_1970
 
 
+def fit_row(sheet: Any, row: int, texts: Iterable[tuple[str, int]]) -> None:
+    """Makes a row tall enough for texts in columns of those widths, which no viewer can be left to do."""
+    lines = max(
+        sum(len(line) * 6 // (width * 5) + 1 for line in text.split("\n")) for text, width in texts
+    )
+    sheet.set_row(row, min(lines * _LINE_HEIGHT + 2, _TALLEST_ROW))
+
+
 def write_value(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
     """Text is always written as text, whatever it starts with."""
     if isinstance(value, str):
-        sheet.write_string(row, column, value, style)
+        # xlsxwriter would take text within <r> and </r> for markup of its own.
+        sheet.write_string(row, column, value + " " * value.endswith("</r>"), style)
     elif isinstance(value, bool):
         sheet.write_boolean(row, column, value, style)
     elif value is None or math.isnan(value):
