@@ -58,7 +58,7 @@ def paths_page(
         kind="Simulation",
         title=title,
         synthetic=synthetic,
-        lead=f"{_count('path', figures)} They continue the index from {history[0][-1]} to {dates[-1]}.",
+        lead=f"The index from {history[0][-1]} to {dates[-1]}, over {_count('path', figures)}",
         charts=[_fan(history, dates, quantiles)],
         tables=[distribution("Over all paths", figures)],
         notes=[*notes, DEFINITIONS],

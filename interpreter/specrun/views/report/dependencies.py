@@ -59,7 +59,7 @@ def dependency_graph(facts: Facts, anchors: Mapping[int, str]) -> Graph:
         for key, is_same_day in _reads(cell, facts):
             reads[cell.name][plan.series[key].name, is_same_day] = None
     vertices: dict[str, Vertex] = {}
-    for series in reversed(plan.series.values()):
+    for series in reversed([*plan.series.values()]):
         about = series.field.about if series.field else ""
         anchor = anchors.get(id(series.entry), "data" if series.input else "definitions")
         vertices[series.name] = Vertex(

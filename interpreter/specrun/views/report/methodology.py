@@ -92,7 +92,7 @@ def parameter_value(result: Result, name: str) -> str:
         return "no value"
     if parameter.tree.args or parameter.type is not Type.NUMBER:
         return show(value, parameter.type)
-    return parameter.tree.span.text
+    return result.plan.settings.get(name, parameter.tree.span.text)
 
 
 def parameter_origin(result: Result, name: str) -> str:

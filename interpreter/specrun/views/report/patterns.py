@@ -53,6 +53,12 @@ class Tracer:
     def __init__(self, result: Result) -> None:
         self.result, self.frame = result, result.frame
         self.recorded, self.walker = Recorded(result), result.walker()
+        self.parameters = {
+            name: Constant(
+                name, parameter_value(result, name), "parameter", parameter_origin(result, name)
+            )
+            for name in result.plan.parameters
+        }
 
     def trace(self, cell: Cell, first: int, last: int) -> Traced:
         needs, width = self.frame.timeline.needs, self.recorded.column(cell.key).values.shape[1]
@@ -105,7 +111,7 @@ class Tracer:
                     pending.extend(reversed(step.parts))
 
     def _confirm(self, cell: Cell, day: int, element: int | None, value: float) -> None:
-        """An explanation that leads to another number than the recorded one is never shown."""
+        """A walk that ends at another number than the recorded one would explain nothing."""
         recorded = self.recorded.column(cell.key).at(day, element or 0)
         if math.isnan(recorded) if value is EMPTY else math.isclose(value, recorded, rel_tol=1e-9):
             return
@@ -130,11 +136,8 @@ class Tracer:
     def _constants(self, steps: list[Step]) -> Iterator[Constant]:
         for step in steps:
             node = step.node
-            if isinstance(node, Param | Opened) and node.tag in self.frame.plan.parameters:
-                value = parameter_value(self.result, node.tag)
-                yield Constant(
-                    node.tag, value, "parameter", parameter_origin(self.result, node.tag)
-                )
+            if isinstance(node, Param | Opened) and node.tag in self.parameters:
+                yield self.parameters[node.tag]
             elif isinstance(node, Opened) and "." in node.tag and isinstance(node.args[0], Const):
                 span = node.args[0].span
                 yield Constant(node.tag, span.text, "attribute", place_of(span.source))
