@@ -71,11 +71,11 @@ functions:
 formulas:
   rate:
     source: Step 1
-    about: The financing rate, which changes from LIBOR to SOFR.
+    about: The rulebook's RATE of yesterday, which is charged today. It changes from LIBOR to SOFR.
     reading: The day that the rate is dated decides which of the two applies.
     cases:
-      t <= last_libor_date: LIBOR1M
-      otherwise: SOFR + sofr_spread
+      t-1 <= last_libor_date: LIBOR1M[t-1]
+      otherwise: SOFR[t-1] + sofr_spread
 
   excess_equity:
     source: Step 1
@@ -85,7 +85,7 @@ formulas:
       reach back into 1999. We open it with the earliest look-back; the choice of 100 changes no level.
     start: min(n.start - n for n in lookback)
     first: 100
-    then: excess_equity[t-1] * (IFEDLVT / IFEDLVT[t-1] - days(t-1, t) / 360 * rate[t-1])
+    then: excess_equity[t-1] * (IFEDLVT / IFEDLVT[t-1] - days(t-1, t) / 360 * rate)
 
   equity_return:
     source: Step 2
@@ -332,10 +332,10 @@ live:
 examples:
   the rate dated on the last LIBOR day is still LIBOR:
     formula: rate
-    date: 2018-04-02
+    date: 2018-04-03
     given:
-      LIBOR1M: 1.88%
-      SOFR: 1.8%
+      LIBOR1M[t-1]: 1.88%
+      SOFR[t-1]: 1.8%
     expect: 1.88%
 
   roots on either side of the range from 0 to 1:

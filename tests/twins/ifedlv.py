@@ -82,11 +82,10 @@ def constituent_returns(prepared):
     rate, excess, equity_return, treasury_return = columns(4, len(days))
     first = min(start - window for window, start in prepared.starts.items())
     excess[first] = 100.0
-    for t in range(first, len(days)):
-        rate[t] = libor[t] if days[t] <= LAST_LIBOR_DAY else sofr[t] + SOFR_SPREAD
     for t in range(first + 1, len(days)):
         s = t - 1
-        excess[t] = excess[s] * (equity[t] / equity[s] - elapsed[t] / 360 * rate[s])
+        rate[t] = libor[s] if days[s] <= LAST_LIBOR_DAY else sofr[s] + SOFR_SPREAD
+        excess[t] = excess[s] * (equity[t] / equity[s] - elapsed[t] / 360 * rate[t])
         equity_return[t] = log(excess[t] / excess[s])
         treasury_return[t] = log(treasury[t] / treasury[s])
     return {
