@@ -1,10 +1,12 @@
+from pathlib import Path
+
 import exchange_calendars
 import numpy as np
 import pandas as pd
 import pytest
 
 import specrun
-from specrun.calendars import open_days
+from specrun.calendars import is_calendar, open_days
 
 
 def days(index):
@@ -16,6 +18,12 @@ def test_the_quick_nasdaq_calendar_is_that_of_the_other_library():
     assert np.array_equal(
         open_days("XNAS", 1998, 2030), sessions.to_numpy().astype("datetime64[D]")
     )
+
+
+def test_the_quick_test_of_a_name_never_says_yes_wrongly():
+    modules = Path(exchange_calendars.__file__).parent.glob("exchange_calendar_x???.py")
+    accepted = {name for path in modules if is_calendar(name := path.stem[-4:].upper())}
+    assert {"XLON", "XTKS"} <= accepted <= set(exchange_calendars.get_calendar_names())
 
 
 def test_the_bond_calendar():

@@ -48,7 +48,7 @@ def check_spec(reference: str | os.PathLike[str]) -> Findings:
 
 
 def _check_publishers(plan: Plan) -> None:
-    """Here and not in planning, since knowing every exchange's name takes most of a second."""
+    """Here and not in planning, so that a run never loads a calendar that only `update` uses."""
     problems: list[Problem] = []
     for input in plan.inputs.values():
         if input.publisher_calendar and not is_calendar(input.publisher_calendar):

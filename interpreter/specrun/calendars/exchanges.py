@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import importlib.util
+import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +24,15 @@ def calendar_names() -> list[str]:
 
 
 def is_calendar(name: str) -> bool:
-    return name in _PLAIN or name in _NEW_YORK or name in calendar_names()
+    return name in _PLAIN or name in _NEW_YORK or _has_module(name) or name in calendar_names()
+
+
+def _has_module(name: str) -> bool:
+    """A quick yes for most exchanges, since importing the library takes most of a second."""
+    library = importlib.util.find_spec("exchange_calendars")
+    if library is None or library.origin is None or not re.fullmatch("X[A-Z]{3}", name):
+        return False
+    return Path(library.origin).with_name(f"exchange_calendar_{name.lower()}.py").exists()
 
 
 @cache

@@ -64,8 +64,9 @@ class Schedule:
         return kept
 
     def _calendar_dates(self, days: Dates) -> Dates:
+        dates: Dates
         if self.dates:
-            dates: Dates = np.array(self.dates, dtype="datetime64[D]")
+            dates = np.array(self.dates, dtype="datetime64[D]")
             return dates.compress((dates >= days[0]) & (dates <= days[-1]))
         dates = np.arange(days[0], days[-1] + 1)
         if self.day_of_month:

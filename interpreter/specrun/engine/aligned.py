@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,7 +104,7 @@ class Source:
         return as_fraction(values, part.unit)
 
 
-def as_fraction(values: Any, unit: str | None) -> Any:
+def as_fraction(values: Floats, unit: str | None) -> Floats:
     """3.6 in percent as the very float that `3.6%` is in a formula. Dividing by 100 can miss it."""
     if unit not in UNIT_SIZES:
         return values

@@ -110,7 +110,7 @@ class OpenDay:
     def move(self, name: str, value: float) -> None:
         """Take a price, in the unit of its input's file."""
         for values, place, field in self.slots[name]:
-            values[place] = float(as_fraction(value, field.unit)) if field.unit else value
+            values[place] = float(as_fraction(np.array(value), field.unit)) if field.unit else value
 
     def level(self) -> float:
         """Raises CalculationError if there is none at these prices."""

@@ -96,9 +96,9 @@ class Kernel:
             if isinstance(node, Read) and lowering.lag(node.args[0]) != 0:
                 lags[node.tag] = frame.timeline.needs.lag.get(node.tag, 0)
             elif isinstance(node, Seek | Events):
-                lag = lowering.lag(node.args[0]) if isinstance(node, Seek) else None
-                name = node.tag[0], "nearest"
-                lags[name] = max(lags.get(name, 1), math.inf if lag is None else lag)
+                back = lowering.lag(node.args[0]) if isinstance(node, Seek) else None
+                days = node.tag[0], "nearest"
+                lags[days] = max(lags.get(days, 1), math.inf if back is None else back)
         lags |= {
             cell.key: max(lags.get(cell.key, 0), 1)
             for cell in self._cells

@@ -68,9 +68,8 @@ def validate(document: Any) -> Fields:
 def salvage(document: Any, left_out: set[str]) -> Fields:
     """The document without each named entry that breaks the schema."""
     known = _validator().schema["properties"]  # type: ignore[index]
-    for key in (
-        [key for key in document if key not in known] if isinstance(document, Fields) else ()
-    ):
+    keys: list[Any] = list(document) if isinstance(document, Fields) else []
+    for key in [key for key in keys if key not in known]:
         meant, value = nearest(key, known), document.pop(key)
         if meant and meant not in document:
             document[Scalar.at(meant, key.file, key.line, key.column)] = value

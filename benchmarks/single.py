@@ -1,0 +1,76 @@
+"""One run of each index against its plain Python twin, which keeps the same values."""
+
+import functools
+import math
+import tempfile
+
+from benchmarks import peers
+from benchmarks.timing import best_calls, data_folders
+from specrun.api.job import Sources, plan_of, prepare
+from specrun.engine import bind, evaluate
+from specrun.engine.program import Program
+from specrun.engine.state import State
+from tests.twins import ifedlv, ndxprivb, nxqdv, xndx5e
+
+TWINS = {
+    "ndxprivb": (ndxprivb, {}),
+    "nxqdv356": (nxqdv, {}),
+    "nxqdv406": (nxqdv, {"vol_target": 0.4}),
+    "ifedlv5": (ifedlv, {}),
+    "ifedlv10": (ifedlv, {"vol_target": 0.1}),
+    "xndx5e": (xndx5e, {}),
+}
+
+
+def evaluation(frame):
+    """As the twin's loop does, it starts from aligned lists of inputs and fills new lists."""
+    program, state = Program(frame, frame.first, frame.last), State(frame)
+
+    def run():
+        for key in frame.plan.cells:
+            state.pop(key, None)
+        program.prepare(state)()
+        return state["level"][frame.last]
+
+    return run
+
+
+def measure():
+    rows, whole = [], []
+    for spec, (twin, parameters) in TWINS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            folders = data_folders(spec, scratch)
+            job, prepared = (
+                prepare(plan_of(spec), Sources(folders)),
+                twin.prepare(folders, **parameters),
+            )
+        frame = bind(job.plan, job.data.market)
+        ours, theirs = evaluation(frame), functools.partial(twin.calculate, prepared)
+        assert math.isclose(ours(), theirs()["level"][-1], rel_tol=1e-9)
+        loop, plain, everything = best_calls(
+            ours, theirs, functools.partial(evaluate, frame), rounds=15
+        )
+        rows.append(
+            (
+                f"{spec.upper()} evaluation ÷ its plain loop",
+                loop / plain,
+                "<= 1" if spec == "xndx5e" else "<= 1.5",
+            )
+        )
+        whole.append(everything / plain)
+    rows.append(
+        (
+            "The same with generating the code and converting to arrays: the worst of the six",
+            max(whole),
+            "",
+        )
+    )
+    returns = peers.excess_returns(prepared)
+    for name, peer in (
+        ("modelx", peers.with_modelx(returns)),
+        ("A pandas loop", lambda: peers.with_pandas(returns)),
+    ):
+        assert math.isclose(peer(), ours(), rel_tol=1e-9)
+        peer_time, our_time = best_calls(peer, ours, rounds=3)
+        rows.append((f"{name} ÷ XNDX5E evaluation", peer_time / our_time, ""))
+    return rows

@@ -1,0 +1,49 @@
+"""Cutting the inputs off after a day changes nothing up to that day."""
+
+import functools
+
+import pandas as pd
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+from specrun.spec import bundled_specs
+from tests.support import run
+
+
+@functools.cache
+def whole_run(spec, folder):
+    return run(spec, folder)
+
+
+def cut_off(folder, date, target):
+    """All but the member list, which is announced. A month's CPI comes out in the next month."""
+    for file in folder.glob("*.csv"):
+        head, *lines = file.read_text().splitlines()
+        last = f"{date[:7]}-00" if file.stem == "CPI" else date
+        kept = [line for line in lines if not head.startswith("date") or line[:10] <= last]
+        (target / file.name).write_text("\n".join([head, *kept, ""]))
+    return target
+
+
+@pytest.mark.parametrize("spec", bundled_specs())
+@settings(max_examples=2)
+@example(position="2024-05-31")  # a month-end and a reference date
+@example(position="2024-06-18")  # between an announcement and its effective date
+@given(position=st.floats(0.02, 1, exclude_max=True))
+def test_no_value_depends_on_later_data(spec, position, sample_data, tmp_path_factory):
+    whole = whole_run(spec, sample_data(spec))
+    days = whole.levels.index.strftime("%Y-%m-%d")
+    date = position if isinstance(position, str) else days[int(position * len(days))]
+    cut = run(spec, cut_off(sample_data(spec), date, tmp_path_factory.mktemp("cut")))
+    assert cut.levels.index[-1] == pd.Timestamp(date)
+    found, expected = cut.audit, whole.audit.loc[:date]
+    assert (found.index.equals(expected.index), found.columns.equals(expected.columns)) == (
+        True,
+        True,
+    )
+    same = (found.to_numpy(object) == expected.to_numpy(object)) | (found.isna() & expected.isna())
+    assert list(found.columns[~same.all()]) == []
+    for name, table in cut.tables.items():
+        earlier = whole.tables[name][whole.tables[name]["date"] <= date]
+        pd.testing.assert_frame_equal(table, earlier, check_exact=True, check_dtype=False)

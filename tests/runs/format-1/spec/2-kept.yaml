@@ -1,0 +1,4 @@
+specrun: 1
+extends: parent.yaml
+symbol: KEPT
+parameters: {share: 1}
