@@ -1,0 +1,3 @@
+specrun: 1
+calendar: XNAS
+formulas: {level: 100}

@@ -1,0 +1,11 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+formulas:
+  level:
+    cases:
+      PRICE > 100: 1
+      PRICE <= 100: 2

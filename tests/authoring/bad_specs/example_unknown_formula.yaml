@@ -1,0 +1,16 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+examples:
+  a rise:
+    formula: chnage
+    given:
+      PRICE: 101
+      PRICE[t-1]: 100
+    expect: 1%
+formulas:
+  change: PRICE / PRICE[t-1] - 1
+  level: 100 * (1 + change)

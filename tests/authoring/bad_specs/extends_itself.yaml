@@ -1,0 +1,2 @@
+specrun: 1
+extends: extends_itself.yaml

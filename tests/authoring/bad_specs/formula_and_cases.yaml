@@ -1,0 +1,12 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+formulas:
+  level:
+    formula: PRICE
+    cases:
+      PRICE > 1: 1
+      otherwise: 2

@@ -1,0 +1,9 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+  OTHER: {kind: price, spec: parts/reads_back.yaml}
+formulas:
+  level: PRICE * OTHER

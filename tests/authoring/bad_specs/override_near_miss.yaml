@@ -1,0 +1,4 @@
+specrun: 1
+extends: parts/parent.yaml
+parameters:
+  vol_targt: 15%

@@ -1,0 +1,4 @@
+specrun: 1
+extends: parts/parent.yaml
+parameters:
+  vol_target: 2020-01-02

@@ -1,0 +1,8 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+formulas:
+  level: if(PRICE = 100, 1, 2)

@@ -1,0 +1,3 @@
+specrun: 1
+extends: parts/parent.yaml
+remove: [exposure]

@@ -1,0 +1,11 @@
+specrun: 1
+calendar: XNAS
+parameters:
+  base_date: 2020-01-02
+inputs:
+  PRICE: {kind: price}
+tables:
+  levels:
+    columns: {close: PRICE}
+formulas:
+  level: PRICE

@@ -1,0 +1,3 @@
+calendar: XNAS
+parameters: {base_date: 2020-01-02}
+formulas: {level: 100}

@@ -1,0 +1,4 @@
+specrun: 2
+calendar: XNAS
+parameters: {base_date: 2020-01-02}
+formulas: {level: 100}

@@ -1,0 +1,3 @@
+specrun: 1
+dimensions: &all
+  asset: *all
