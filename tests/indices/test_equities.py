@@ -90,11 +90,8 @@ def test_weights_sum_to_one(tables, spec, seed):
 
 def test_the_pro_forma_reads_the_member_list_ahead_and_actions_only_to_date(tables, held):
     def days_in_pro_forma(changed):
-        rows = (
-            run("ndxlv", changed)
-            .tables["proforma"]
-            .query("security == @held and date >= '2024-03'")
-        )
+        rows = run("ndxlv", changed).tables["proforma"]
+        rows = rows[(rows["security"] == held) & (rows["date"] >= "2024-03")]
         return rows["date"].dt.day.tolist()
 
     assert days_in_pro_forma(tables) == [8, 11, 12, 13, 14, 15]

@@ -67,6 +67,8 @@ class _Analysis:
         self.horizon = len(facts.dates) - 1
         self.tracer = Tracer(facts, starts, base)
         self.needs = Needs(widths=self.tracer.widths)
+        self._visits: dict[tuple[int, int], Visits] = {}  # shared, with what is worked out on them
+        self._marked: dict[tuple[str, int], Positions] = {}
         self.floors = dict(starts)  # the first day on which each cell can have a value
         self.sure_from: dict[str, float] = defaultdict(lambda: math.inf)
         self.maybe_from: dict[str, float] = defaultdict(lambda: math.inf)
@@ -84,9 +86,7 @@ class _Analysis:
     def run(self, outputs: dict[str, int]) -> Needs:
         cells = self.plan.cells
         self.sure_from[LEVEL] = self.base
-        for key in self.plan.unread:
-            outputs = {key: self.base, **outputs}
-        for key, day in outputs.items():
+        for key, day in (dict.fromkeys(self.plan.unread, self.base) | outputs).items():
             self.maybe_from[key], self.until[key] = day, self.horizon
             if key not in cells:
                 self._note_input(Use(key, self.plan.base_date, None, day, tested=True), day)
@@ -122,8 +122,10 @@ class _Analysis:
         return day if math.isnan(since) else since
 
     def _uses(self, cell: Cell, first: int, last: int) -> tuple[list[Use], int]:
-        days = np.arange(first, last + 1, dtype=float)
-        return self.tracer.of_cell(cell, Visits({TODAY: days}, np.ones(len(days), dtype=bool)))
+        if (first, last) not in self._visits:
+            days = self.facts.every_day[TODAY][first : last + 1]
+            self._visits[first, last] = Visits({TODAY: days}, np.ones(len(days), dtype=bool))
+        return self.tracer.of_cell(cell, self._visits[first, last])
 
     def _note(self, reader: Cell, use: Use, first: int, last: int) -> None:
         key, positions = use.key, use.positions
@@ -154,7 +156,7 @@ class _Analysis:
             self.until[key] = max(self.until[key], last)
             return
         self.sure_from[key] = min(self.sure_from[key], positions.first_sure)
-        goes_on = is_open and positions.readers.max() > self.horizon - _OPEN_ENDED_WITHIN
+        goes_on = is_open and positions.last_reader > self.horizon - _OPEN_ENDED_WITHIN
         self.until[key] = max(self.until[key], self.horizon if goes_on else positions.last)
         if positions.first_sure < self.starts.get(key, 0):
             self._refuse_early(reader, use, positions)
@@ -174,11 +176,14 @@ class _Analysis:
         if positions is not None and positions.first_sure < needs.required.get(key, math.inf):
             needs.required[key] = int(positions.first_sure)
         needs.first[key] = min(needs.first.get(key, earliest), earliest)
-        readers = needs.first_reader.setdefault(key, np.full(self.horizon + 1, math.inf))
+        if key not in needs.first_reader:
+            needs.first_reader[key] = np.full(self.horizon + 1, math.inf)
+        readers = needs.first_reader[key]
         if positions is None:
             later = np.maximum(np.arange(earliest, self.horizon + 1), reader_first)
             readers[earliest:] = np.minimum(readers[earliest:], later)
-        else:
+        elif (key, id(positions)) not in self._marked:
+            self._marked[key, id(positions)] = positions
             inside = positions.read <= self.horizon
             np.minimum.at(
                 readers, positions.read[inside].astype(np.intp), positions.readers[inside]

@@ -78,7 +78,7 @@ def lay_out(
     anchors = list(_anchors(plan, first_dates))
     anchors += [example.date for example in plan.examples if example.date]
     if through is None:
-        through = max(*anchors, *_written_dates(plan)) + 365
+        through = max([*anchors, *_written_dates(plan)]) + 365
         days_of = days_of or _without_data(plan, anchors)
     first_year, last_year = to_date(min(anchors)).year, to_date(max(*anchors, through)).year
     for years_before in _YEARS_BEFORE:
@@ -108,7 +108,6 @@ def _without_data(plan: Plan, anchors: list[int]) -> Callable[[int, int], Dates]
 
 def _written_dates(plan: Plan) -> Iterator[int]:
     """Every date in the spec, since a branch may begin on any of them."""
-    yield 0
     yield from (p.value for p in plan.parameters.values() if p.type is Type.DATE and p.value)
     for cell in plan.cells.values():
         yield from (n.tag for n in cell.tree.walk() if isinstance(n, Const) and n.type is Type.DATE)

@@ -75,6 +75,10 @@ class Positions:
         return float(self.read.max())
 
     @cached_property
+    def last_reader(self) -> float:
+        return float(self.readers.max())
+
+    @cached_property
     def first_sure(self) -> float:
         return float(self.read.min(where=self.sure, initial=math.inf))
 

@@ -15,11 +15,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from specrun.formula import arithmetic, dates
-from specrun.formula.builtins import LIBRARY
+from specrun.formula import arithmetic, builtins, dates
+from specrun.formula.builtins import LIBRARY, OPERATIONS
 
 # Compiled code cannot raise cheaply, so a failure is NaN, or this where the result is whole.
 NO_WHOLE = -(2**60)
+
+BRANCHING = {name: f"op_{name}" for name, op in OPERATIONS.items() if " if " in op.python}
 
 _KERNELS_KEPT = 40
 _COMPILING = threading.Lock()
@@ -38,19 +40,42 @@ def _round_digits(x: float, scale: float, mode: int) -> float:
     return math.nan
 
 
+def _sorted(values: list[Any]) -> list[Any]:
+    """Shell's sort. numba's own `sorted` takes longer to compile than most whole specs."""
+    items, gap = values[:], len(values) // 2
+    while gap > 0:
+        for start in range(gap, len(items)):
+            item, place = items[start], start
+            while place >= gap and item < items[place - gap]:
+                items[place] = items[place - gap]
+                place -= gap
+            items[place] = item
+        gap = 1 if gap == 2 else gap * 5 // 11
+    return items
+
+
 @cache
 def _library() -> dict[str, Any]:
     import numba
 
-    jit = numba.njit(error_model="numpy")
+    jit = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
     names: dict[str, Any] = {**vars(arithmetic), **vars(dates), **LIBRARY, "__name__": __name__}
+    names["sorted"] = jit(_sorted)
     replaced = {"fail": _fail, "fail_whole": _fail_whole, "round_digits": _round_digits}
     for name, function in LIBRARY.items():
         if name in replaced:
             names[name] = jit(replaced[name])
         elif inspect.isfunction(function):
             names[name] = jit(types.FunctionType(function.__code__, names, name))
-    return {**{name: names[name] for name in LIBRARY}, "nan": math.nan, "inf": math.inf}
+    for name, called in BRANCHING.items():
+        operands = "ab"[: len(OPERATIONS[name].takes)]
+        body = OPERATIONS[name].python.format(*operands)
+        names[called] = jit(eval(f"lambda {', '.join(operands)}: {body}", names))
+    return {
+        **{name: names[name] for name in (*LIBRARY, *BRANCHING.values())},
+        "nan": math.nan,
+        "inf": math.inf,
+    }
 
 
 def cache_folder() -> Path:
@@ -68,7 +93,7 @@ def _compiled(source: str, signature: str) -> Callable[..., None]:
     import numba
 
     definitions = [
-        inspect.getsource(module) for module in (arithmetic, dates, sys.modules[__name__])
+        inspect.getsource(module) for module in (arithmetic, builtins, dates, sys.modules[__name__])
     ]
     name = (
         "specrun_kernel_"

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from specrun.engine import Column, Frame
+from specrun.engine.align_values import MONTHS_TO_1970
 from specrun.engine.figures import Figures, figures_from_sums
 from specrun.formula.base import Node, Type
-from specrun.formula.tree import Empty, Events, Fallback, Param, Read, Seek, Today
+from specrun.formula.builtins import OPERATIONS
+from specrun.formula.tree import Call, Empty, Events, Fallback, Param, Read, Seek, Today
 from specrun.graph import Cell, Plan
 from specrun.graph.facts import Floats, nearest_days
 from specrun.graph.plan import LEVEL
@@ -80,6 +83,8 @@ class Kernel:
         self._lowering = LaneLowering(frame, known, {*inputs, *moving}, list(parameters))
         self._allot_histories([*inputs, *moving])
         self._start = self._starting_history()
+        for cell in self._cells:
+            self._note_presence(cell)
         self._source = self._write()
         self._shared = np.array(self._lowering.shared).reshape(-1, self._lowering.width)
         self._dates = np.array(frame.timeline.dates, dtype=np.int64)
@@ -155,73 +160,98 @@ class Kernel:
 
     def _write_input(self, number: int, key: str) -> None:
         """A monthly input comes by day too, as the figure that is due on each."""
-        lowering, series = self._lowering, self.frame.plan.series[key]
-        name, day = lowering.variable(key), "t"
+        lowering, input = self._lowering, self.frame.plan.series[key].input
+        assert input is not None
+        name = lowering.variable(key)
         lowering.out.line(f"{name} = drawn[{number}, t - first, j]")
-        if series.monthly and series.input:
-            day = f"month_of(dates[t]) - {series.input.known_after}"
-            if key in lowering.histories:
-                with lowering.out.under("if month_of(dates[t]) != month_of(dates[t - 1])"):
-                    lowering.out.line(f"kept[{lowering.histories[key].row(day)}, j] = {name}")
-        else:
-            self._write_kept(key, is_sure=False)
+        if not input.monthly:
+            if not input.optional:
+                lowering.present[key] = self.first, self.frame.last
+            self._write_kept(key)
+        elif key in lowering.histories:
+            months = self.frame.timeline.days.astype("datetime64[M]").astype(int) + MONTHS_TO_1970
+            due = lowering.shared_row((key, "due"), (months - input.known_after).astype(float))
+            with lowering.out.under(f"if shared[{due}, t] != shared[{due}, t - 1]"):
+                row = lowering.histories[key].row(f"int(shared[{due}, t])")
+                lowering.out.line(f"kept[{row}, j] = {name}")
 
-    def _write_kept(self, key: str, is_sure: bool) -> None:
+    def _write_kept(self, key: str) -> None:
         lowering, out = self._lowering, self._lowering.out
         name = lowering.variable(key)
-        lowering.today[key] = is_sure
+        lowering.today.add(key)
         if history := lowering.histories.get(key):
             out.line(f"kept[{history.row('t')}, j] = {name}")
         if days := lowering.histories.get((key, "nearest")):
-            out.line(
-                f"kept[{days.row('t')}, j] = float(t) if {name} == 1.0 else kept[{days.row('t - 1')}, j]"
-            )
+            earlier = f"kept[{days.row('t - 1')}, j]"
+            out.line(f"kept[{days.row('t')}, j] = float(t) if {name} == 1.0 else {earlier}")
+
+    def _days_of(self, cell: Cell) -> tuple[int, int]:
+        needs = self.frame.timeline.needs
+        return max(self.first, needs.first[cell.key]), min(self.frame.last, needs.last[cell.key])
+
+    def _note_presence(self, cell: Cell) -> None:
+        """A value that is sure to be there needs no test, which shortens compiling a good deal."""
+        when, tree = cell.parts
+        may_be_empty = isinstance(tree, Fallback) and isinstance(tree.args[1], Empty)
+        if when is None and cell.every is None and not may_be_empty:
+            needs = self.frame.timeline.needs
+            self._lowering.present[cell.key] = needs.first[cell.key], needs.last[cell.key]
+
+    @contextmanager
+    def _only_if(self, test: str, name: str, otherwise: str = "nan") -> Iterator[None]:
+        """No needless branch is written: numba's time grows with each variable that has two sources."""
+        out = self._lowering.out
+        if test in ("", "True"):
+            yield
+            return
+        with out.under(f"if {test}"):
+            yield
+        with out.under("else"):
+            out.line(f"{name} = {otherwise}")
 
     def _write_cell(self, cell: Cell) -> None:
-        lowering, out, frame = self._lowering, self._lowering.out, self.frame
-        needs, name = frame.timeline.needs, lowering.variable(cell.key)
-        low, high = lowering.days = (
-            max(self.first, needs.first[cell.key]),
-            min(frame.last, needs.last[cell.key]),
-        )
-        out.line(f"{name} = nan")
-        tests = [f"t >= {low}"] * (low > self.first) + [f"t <= {high}"] * (high < frame.last)
-        if low <= high:
-            with out.under(f"if {' and '.join(tests) or 'True'}"):
-                if cell.every is None:
-                    self._write_value(cell, name)
-                else:
-                    with out.under(f"if {lowering.value(cell.every)}"):
-                        self._write_value(cell, name)
-                    with out.under("else"):
-                        out.line(f"{name} = kept[{lowering.histories[cell.key].row('t - 1')}, j]")
+        lowering, name = self._lowering, self._lowering.variable(cell.key)
+        low, high = lowering.days = self._days_of(cell)
+        tests = [f"t >= {low}"] * (low > self.first) + [f"t <= {high}"] * (high < self.frame.last)
         when, tree = cell.parts
-        may_be_empty = when is not None or cell.every is not None or isinstance(tree, Fallback)
-        self._write_kept(cell.key, is_sure=not tests and not may_be_empty)
+        if low > high:
+            lowering.out.line(f"{name} = nan")
+        else:
+            with ExitStack() as branches:
+                branches.enter_context(self._only_if(" and ".join(tests), name))
+                if cell.every is not None:
+                    held = f"kept[{lowering.histories[cell.key].row('t - 1')}, j]"
+                    branches.enter_context(self._only_if(lowering.value(cell.every), name, held))
+                if when is not None:
+                    branches.enter_context(self._only_if(lowering.value(when), name))
+                self._write_value(cell, tree, name)
+        self._write_kept(cell.key)
 
-    def _write_value(self, cell: Cell, name: str) -> None:
+    def _write_value(self, cell: Cell, tree: Node, name: str) -> None:
         lowering, out = self._lowering, self._lowering.out
-        when, tree = cell.parts
-        with out.under(f"if {'True' if when is None else lowering.value(when)}"):
-            if cell.is_check:
-                out.line(f"ok &= {lowering.value(tree)}")
-            elif isinstance(tree, Fallback):
-                lowering.failure = worked = out.fresh()
-                out.line(f"{worked} = True")
-                self._assign(name, tree.args[0])
-                lowering.failure = "ok"
-                with out.under(f"if not {worked}"):
-                    self._assign(name, tree.args[1])
-            else:
-                self._assign(name, tree)
+        if cell.is_check:
+            out.line(f"ok &= {lowering.value(tree)}")
+        elif isinstance(tree, Fallback):
+            lowering.failure = worked = out.fresh()
+            out.line(f"{worked} = True")
+            self._assign(name, tree.args[0])
+            lowering.failure = "ok"
+            with out.under(f"if not {worked}"):
+                self._assign(name, tree.args[1])
+        else:
+            self._assign(name, tree)
 
     def _assign(self, name: str, tree: Node) -> None:
         lowering, out = self._lowering, self._lowering.out
         if isinstance(tree, Empty):
             out.line(f"{name} = nan")
         elif tree.type is Type.NUMBER:
-            out.line(f"{name} = {lowering.value(tree)}")
-            out.line(f"{lowering.failure} &= abs({name}) < inf")
+            value = lowering.value(tree)
+            out.line(f"{name} = {value}")
+            if not isinstance(tree, Read) and not (
+                isinstance(tree, Call) and OPERATIONS[tree.tag].fails
+            ):
+                out.line(f"{lowering.failure} &= abs({name}) < inf")
         else:
             value = lowering.value(tree)
             out.line(

@@ -18,7 +18,7 @@ from specrun.formula.base import Node, Type
 from specrun.formula.builtins import OPERATIONS
 from specrun.formula.dates import month_of
 from specrun.graph.facts import WHOLE, Floats, nearest_days
-from specrun.scenarios.compiling import NO_WHOLE
+from specrun.scenarios.compiling import BRANCHING, NO_WHOLE
 
 _WHOLE_RESULTS = (Type.DAY, Type.DATE)
 
@@ -53,9 +53,8 @@ class LaneLowering(Lowering):
         self.known, self.moving, self.parameters = known, moving, parameters
         self.histories: dict[Any, History] = {}
         self.shared: list[Floats] = []
-        self.today: dict[
-            str, bool
-        ] = {}  # the series held in variables, and whether each is sure to have a value
+        self.today: set[str] = set()  # the series whose values are in variables by now
+        self.present: dict[str, tuple[int, int]] = {}  # the days on which each is sure to have one
         self.failure = "ok"  # the flag that failed arithmetic clears
         self.first_month = month_of(self.facts.dates[0]) - 1200
         self.width = max(
@@ -73,7 +72,7 @@ class LaneLowering(Lowering):
             return self.known.get(key, Column(0, np.empty(0)))
         return self.frame.given(key)
 
-    def _shared_row(self, what: Any, values: Floats) -> int:
+    def shared_row(self, what: Any, values: Floats) -> int:
         if what not in self._shared_rows:
             self._shared_rows[what] = len(self.shared)
             self.shared.append(
@@ -84,21 +83,23 @@ class LaneLowering(Lowering):
     def _held(self, node: Node, day: str) -> tuple[str, bool]:
         """A Read's float, and whether it is sure not to be NaN."""
         key = node.tag
+        lag = self.lag(node.args[0])
         if key in self.moving:
-            if day == "t" and key in self.today:
-                return self.variable(key), self.today[key]
-            return f"kept[{self.histories[key].row(day)}, j]", False
+            first, last = self.present.get(key, (1, 0))
+            is_today = day == "t" and key in self.today
+            is_sure = lag is not None and first <= self.days[0] - lag and self.days[1] - lag <= last
+            return self.variable(
+                key
+            ) if is_today else f"kept[{self.histories[key].row(day)}, j]", is_sure
         start = self.first_month if self.plan.series[key].monthly else 0
         values = self.column(key).between(start, start + self.width - 1)
-        lag = self.lag(node.args[0])
-        is_sure = (
-            lag is not None
-            and not np.isnan(values[max(self.days[0] - lag, 0) : self.days[1] + 1 - lag]).any()
+        read = (
+            values[max(self.days[0] - lag, 0) : self.days[1] + 1 - lag]
+            if lag is not None
+            else [np.nan]
         )
-        return (
-            f"shared[{self._shared_row(key, values)}, {f'max({day} - {start}, 0)' if start else day}]",
-            is_sure,
-        )
+        place = f"max({day} - {start}, 0)" if start else day
+        return f"shared[{self.shared_row(key, values)}, {place}]", not np.isnan(read).any()
 
     def _typed(self, held: str, is_sure: bool, type: Type) -> str:
         if not is_sure:
@@ -125,7 +126,7 @@ class LaneLowering(Lowering):
         else:
             days = nearest_days(self.column(key).between(0, len(self.facts.dates) - 1) == 1)
         return self._typed(
-            f"shared[{self._shared_row((key, forward), days)}, {day}]", False, Type.DAY
+            f"shared[{self.shared_row((key, forward), days)}, {day}]", False, Type.DAY
         )
 
     def within(self, day: str, last: str) -> str:
@@ -134,13 +135,19 @@ class LaneLowering(Lowering):
         return f"min(max({day}, 0), {last})"
 
     def table(self, node: Node, values: Floats) -> str:
-        return self._typed(f"shared[{self._shared_row((node,), values)}, t]", True, node.type)
+        return self._typed(f"shared[{self.shared_row((node,), values)}, t]", True, node.type)
 
     def nothing_found(self) -> str:
         return f"{self.failure} = False"
 
     def other(self, node: Node) -> str:
         return self._typed(f"parameters[{self.parameters.index(node.tag)}, j]", True, node.type)
+
+    def template(self, node: Node) -> str:
+        """An operation with branches of its own is compiled apart, once, and called."""
+        template = super().template(node)
+        operands = ", ".join(f"{{{place}}}" for place in range(len(node.args)))
+        return f"{BRANCHING[node.tag]}({operands})" if node.tag in BRANCHING else template
 
     def result(self, name: str, expression: str) -> str:
         operation = OPERATIONS.get(name)

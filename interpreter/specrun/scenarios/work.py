@@ -19,9 +19,9 @@ from specrun.spec import spec_from_record, spec_to_record
 
 Levels = tuple[Dates, Floats]
 
-LANES = (
-    256  # enough to hide each formula's latency, and few enough for the history to stay in cache
-)
+# Enough to hide each formula's latency, and few enough for the history to stay in cache. With a
+# power of two, the rows of that history would all compete for the same few cache lines.
+LANES = 248
 _MOST_VALUES = 8_000_000  # in the arrays of one batch
 
 
