@@ -1,11 +1,15 @@
 """The compiled batch against single runs, formula by formula."""
 
+import decimal
+import math
+
 import numpy as np
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 import specrun
 from specrun.formula.builtins import AGGREGATES, OPERATIONS
+from specrun.scenarios import logarithm
 from tests.formulas import arithmetic
 from tests.support import run, write_spec
 
@@ -104,6 +108,18 @@ def test_every_builtin_is_compiled_and_agrees(tmp_path, compiled_only):
             np.testing.assert_array_max_ulp(swept.to_numpy(), single.to_numpy(), maxulp=4)
         else:
             assert swept.tolist() == single.tolist(), formula
+
+
+@given(st.floats(5e-324, 1.7e308) | st.floats(0.5, 2))
+def test_the_batchs_own_logarithm_is_within_one_bit(x):
+    exact = float(decimal.Context(40).ln(decimal.Decimal(x)))
+    assert abs(logarithm.log(x) - exact) <= math.ulp(exact)
+
+
+def test_a_read_in_a_branch_that_no_day_reaches(tmp_path, compiled_only):
+    more = "  later: x * 2\n"
+    for _, swept, single in both_ways(tmp_path, ["if(x > 0 and t > 2026-06-01, later, x)"], more):
+        assert swept.tolist() == single.tolist()
 
 
 def test_numbers_too_long_for_compiled_rounding_still_agree(tmp_path):

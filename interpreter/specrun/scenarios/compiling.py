@@ -17,6 +17,7 @@ from typing import Any
 
 from specrun.formula import arithmetic, builtins, dates
 from specrun.formula.builtins import LIBRARY, OPERATIONS
+from specrun.scenarios import logarithm, sums
 
 # Compiled code cannot raise cheaply, so a failure is NaN, or this where the result is whole.
 NO_WHOLE = -(2**60)
@@ -60,6 +61,8 @@ def _library() -> dict[str, Any]:
 
     jit = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
     names: dict[str, Any] = {**vars(arithmetic), **vars(dates), **LIBRARY, "__name__": __name__}
+    names["log"] = numba.njit(error_model="numpy", forceinline=True)(logarithm.log)
+    names["add_day"] = jit(sums.add_day)
     names["sorted"] = jit(_sorted)
     replaced = {"fail": _fail, "fail_whole": _fail_whole, "round_digits": _round_digits}
     for name, function in LIBRARY.items():
@@ -72,7 +75,7 @@ def _library() -> dict[str, Any]:
         body = OPERATIONS[name].python.format(*operands)
         names[called] = jit(eval(f"lambda {', '.join(operands)}: {body}", names))
     return {
-        **{name: names[name] for name in (*LIBRARY, *BRANCHING.values())},
+        **{name: names[name] for name in (*LIBRARY, *BRANCHING.values(), "add_day")},
         "nan": math.nan,
         "inf": math.inf,
     }
@@ -93,7 +96,8 @@ def _compiled(source: str, signature: str) -> Callable[..., None]:
     import numba
 
     definitions = [
-        inspect.getsource(module) for module in (arithmetic, builtins, dates, sys.modules[__name__])
+        inspect.getsource(module)
+        for module in (arithmetic, builtins, dates, logarithm, sums, sys.modules[__name__])
     ]
     name = (
         "specrun_kernel_"

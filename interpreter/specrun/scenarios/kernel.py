@@ -21,11 +21,11 @@ from specrun.graph.facts import Floats, nearest_days
 from specrun.graph.plan import LEVEL
 from specrun.scenarios.compiling import compiled
 from specrun.scenarios.lowering import History, LaneLowering
+from specrun.scenarios.sums import FIRST, LAST, LOWEST, PEAK, ROWS, SQUARES, TODAY, TOTAL
 
 _ARGUMENTS = "first, last, dates, shared, parameters, drawn, kept, sound, sums, shown, levels"
 _GRID = "float64[:, ::1]"
 _SIGNATURE = f"void(int64, int64, int64[::1], {_GRID}, {_GRID}, float64[:, :, ::1], {_GRID}, boolean[::1], {_GRID}, int64[::1], {_GRID})"
-_FIRST, _LAST, _TOTAL, _SQUARES, _PEAK, _LOWEST = range(6)
 
 
 def moving_cells(
@@ -81,6 +81,8 @@ class Kernel:
             if plan.cells[key].role != "warn" and needs.first.get(key, math.inf) <= frame.last
         ]
         self._lowering = LaneLowering(frame, known, {*inputs, *moving}, list(parameters))
+        self._read_freely: set[str] = set()  # on days that are no fixed lag
+        self._last_stores: list[str] = []
         self._allot_histories([*inputs, *moving])
         self._start = self._starting_history()
         for cell in self._cells:
@@ -100,6 +102,8 @@ class Kernel:
         for node in (node for cell in self._cells for tree in cell.trees for node in tree.walk()):
             if isinstance(node, Read) and lowering.lag(node.args[0]) != 0:
                 lags[node.tag] = frame.timeline.needs.lag.get(node.tag, 0)
+                if lowering.lag(node.args[0]) is None:
+                    self._read_freely.add(node.tag)
             elif isinstance(node, Seek | Events):
                 back = lowering.lag(node.args[0]) if isinstance(node, Seek) else None
                 days = node.tag[0], "nearest"
@@ -142,28 +146,35 @@ class Kernel:
 
     def _write(self) -> str:
         lowering, out, frame = self._lowering, self._lowering.out, self.frame
-        with (
-            out.under(f"def kernel({_ARGUMENTS})"),
-            out.under("for t in range(first, last + 1)"),
-            out.under("for j in range(len(sound))"),
-        ):
-            out.line("ok = True")
-            for number, key in enumerate(self.inputs):
-                self._write_input(number, key)
-            for cell in self._cells:
-                self._write_cell(cell)
-            lowering.days = max(self.first, self.measured), frame.last
+        with out.under(f"def kernel({_ARGUMENTS})"), out.under("for t in range(first, last + 1)"):
+            out.block.append(lowering.before_lanes)
+            level = lowering.by_day(f"sums[{TODAY}]")
+            with out.under("for j in range(len(sound))"):
+                out.line("ok = True")
+                for number, key in enumerate(self.inputs):
+                    self._write_input(number, key)
+                for cell in self._cells:
+                    self._write_cell(cell)
+                lowering.days = max(self.first, self.measured), frame.last
+                out.line("level = nan")
+                with out.under(f"if t >= {self.measured}"):
+                    out.line(f"level = {lowering.value(self._level())}")
+                out.block += [*self._last_stores, f"{level}[j] = level"]
+                out.line("sound[j] &= ok")
             with out.under(f"if t >= {self.measured}"):
-                self._write_sums()
-            out.line("sound[j] &= ok")
+                out.line(f"add_day(sums, t == {self.measured}, levels, shown[t - {self.measured}])")
         return out.text()
+
+    def _level(self) -> Node:
+        span = self.frame.plan.base_date.span
+        return Read(LEVEL, Today(None, span=span, type=Type.DAY), span=span, type=Type.NUMBER)
 
     def _write_input(self, number: int, key: str) -> None:
         """A monthly input comes by day too, as the figure that is due on each."""
         lowering, input = self._lowering, self.frame.plan.series[key].input
         assert input is not None
         name = lowering.variable(key)
-        lowering.out.line(f"{name} = drawn[{number}, t - first, j]")
+        lowering.out.line(f"{name} = {lowering.by_day(f'drawn[{number}, t - first]')}[j]")
         if not input.monthly:
             if not input.optional:
                 lowering.present[key] = self.first, self.frame.last
@@ -179,11 +190,14 @@ class Kernel:
         lowering, out = self._lowering, self._lowering.out
         name = lowering.variable(key)
         lowering.today.add(key)
-        if history := lowering.histories.get(key):
-            out.line(f"kept[{history.row('t')}, j] = {name}")
-        if days := lowering.histories.get((key, "nearest")):
-            earlier = f"kept[{days.row('t - 1')}, j]"
-            out.line(f"kept[{days.row('t')}, j] = float(t) if {name} == 1.0 else {earlier}")
+        if key in lowering.histories:
+            # A store that LLVM copies into two branches seems to clash with itself and stops it
+            # from vectorising. So each waits for the end, unless today's row may be read before.
+            store = f"{lowering.kept(key, 't')} = {name}"
+            (out.block if key in self._read_freely else self._last_stores).append(store)
+        if (days := (key, "nearest")) in lowering.histories:
+            today, earlier = lowering.kept(days, "t"), lowering.kept(days, "t - 1")
+            out.line(f"{today} = float(t) if {name} == 1.0 else {earlier}")
 
     def _days_of(self, cell: Cell) -> tuple[int, int]:
         needs = self.frame.timeline.needs
@@ -220,7 +234,7 @@ class Kernel:
             with ExitStack() as branches:
                 branches.enter_context(self._only_if(" and ".join(tests), name))
                 if cell.every is not None:
-                    held = f"kept[{lowering.histories[cell.key].row('t - 1')}, j]"
+                    held = lowering.kept(cell.key, "t - 1")
                     branches.enter_context(self._only_if(lowering.value(cell.every), name, held))
                 if when is not None:
                     branches.enter_context(self._only_if(lowering.value(when), name))
@@ -258,33 +272,14 @@ class Kernel:
                 f"{name} = {f'1.0 if {value} else 0.0' if tree.type is Type.CONDITION else f'float({value})'}"
             )
 
-    def _write_sums(self) -> None:
-        out, span = self._lowering.out, self.frame.plan.base_date.span
-        level = self._lowering.value(
-            Read(LEVEL, Today(None, span=span, type=Type.DAY), span=span, type=Type.NUMBER)
-        )
-        out.line(f"level = {level}")
-        with out.under(f"if t == {self.measured}"):
-            out.line(f"sums[{_FIRST}, j] = sums[{_PEAK}, j] = level")
-        with out.under("else"):
-            out.line(f"change = level / sums[{_LAST}, j] - 1.0")
-            out.line(f"sums[{_TOTAL}, j] += change")
-            out.line(f"sums[{_SQUARES}, j] += change * change")
-        out.line(f"sums[{_LAST}, j] = level")
-        out.line(f"sums[{_PEAK}, j] = max(sums[{_PEAK}, j], level)")
-        out.line(f"sums[{_LOWEST}, j] = min(sums[{_LOWEST}, j], level / sums[{_PEAK}, j])")
-        out.line(
-            f"if shown[t - {self.measured}] >= 0: levels[shown[t - {self.measured}], j] = level"
-        )
-
     def run(self, parameters: Floats, drawn: Floats, shown: NDArray[np.intp]) -> Lanes:
         """`parameters[p, j]` and `drawn[i, day, j]` are lane j's. `shown` counts days from `measured`."""
         frame, count = self.frame, parameters.shape[1]
-        sums, levels = np.zeros((6, count)), np.empty((len(shown), count))
-        sums[_LOWEST] = 1
+        sums, levels = np.zeros((ROWS, count)), np.empty((len(shown), count))
+        sums[LOWEST] = 1
         if self.measured < self.first:
             opening = self._lowering.column(LEVEL).at(self.measured)
-            sums[[_FIRST, _LAST, _PEAK]] = levels[shown == 0] = opening
+            sums[[FIRST, LAST, PEAK]] = levels[shown == 0] = opening
         rows = np.full(frame.last + 1 - self.measured, -1, dtype=np.int64)
         rows[shown] = np.arange(len(shown))
         kept, sound = np.repeat(self._start[:, None], count, axis=1), np.ones(count, dtype=bool)
@@ -304,7 +299,7 @@ class Kernel:
         )
         dates = frame.timeline.days[self.measured : frame.last + 1]
         return Lanes(
-            figures_from_sums(dates, *sums[[_FIRST, _LAST, _TOTAL, _SQUARES, _LOWEST]]),
+            figures_from_sums(dates, *sums[[FIRST, LAST, TOTAL, SQUARES, LOWEST]]),
             sound,
             levels,
         )

@@ -6,6 +6,7 @@ Nothing raises here. A failure clears `ok`, and that lane is then run on its own
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -14,10 +15,11 @@ import numpy as np
 
 from specrun.engine import Column, Frame
 from specrun.engine.lowering import Lowering
+from specrun.engine.source import Splice
 from specrun.formula.base import Node, Type
 from specrun.formula.builtins import OPERATIONS
 from specrun.formula.dates import month_of
-from specrun.graph.facts import WHOLE, Floats, nearest_days
+from specrun.graph.facts import TODAY, WHOLE, Floats, nearest_days
 from specrun.scenarios.compiling import BRANCHING, NO_WHOLE
 
 _WHOLE_RESULTS = (Type.DAY, Type.DATE)
@@ -41,6 +43,10 @@ class History:
         return self.offset + (days % self.size if self.first is None else days - (self.first - 1))
 
 
+def _is_fixed(day: str) -> bool:
+    return re.fullmatch(r"t( - [0-9]+)?", day) is not None
+
+
 class LaneLowering(Lowering):
     def __init__(
         self,
@@ -60,6 +66,8 @@ class LaneLowering(Lowering):
         self.width = max(
             len(self.facts.dates), month_of(self.facts.dates[-1]) + 1 - self.first_month
         )
+        self.before_lanes = Splice()
+        self._by_day: dict[str, str] = {}
         self._shared_rows: dict[Any, int] = {}
         self._names = {key: f"v{number}" for number, key in enumerate(self.plan.series)}
 
@@ -80,17 +88,39 @@ class LaneLowering(Lowering):
             )
         return self._shared_rows[what]
 
+    def by_day(self, expression: str) -> str:
+        """What is the same in every lane is worked out before their loop, which then vectorises."""
+        if expression not in self._by_day:
+            self._by_day[expression] = self.out.fresh("d")
+            self.before_lanes.append(f"{self._by_day[expression]} = {expression}")
+        return self._by_day[expression]
+
+    def kept(self, name: Any, day: str) -> str:
+        """This lane's place in a history."""
+        history = self.histories[name]
+        if not _is_fixed(day):
+            return f"kept[{history.row(day)}, j]"
+        # Today is read from a table. If LLVM sees it count, it tests whether two rows of a ring
+        # overlap on any day rather than on this one, finds that they do, and does not vectorise.
+        days = self.shared_row("days", self.facts.every_day[TODAY])
+        today = self.by_day(f"int(shared[{days}, t])")
+        return self.by_day(f"kept[{history.row(today + day[1:])}]") + "[j]"
+
+    def _shared(self, row: int, day: str) -> str:
+        held = f"shared[{row}, {day}]"
+        return self.by_day(held) if _is_fixed(day) else held
+
     def _held(self, node: Node, day: str) -> tuple[str, bool]:
         """A Read's float, and whether it is sure not to be NaN."""
         key = node.tag
         lag = self.lag(node.args[0])
+        if key in self.moving and key not in self.today and key not in self.histories:
+            return "nan", False  # no day of this run calculates it, so none reaches this read
         if key in self.moving:
             first, last = self.present.get(key, (1, 0))
             is_today = day == "t" and key in self.today
             is_sure = lag is not None and first <= self.days[0] - lag and self.days[1] - lag <= last
-            return self.variable(
-                key
-            ) if is_today else f"kept[{self.histories[key].row(day)}, j]", is_sure
+            return self.variable(key) if is_today else self.kept(key, day), is_sure
         start = self.first_month if self.plan.series[key].monthly else 0
         values = self.column(key).between(start, start + self.width - 1)
         read = (
@@ -99,7 +129,7 @@ class LaneLowering(Lowering):
             else [np.nan]
         )
         place = f"max({day} - {start}, 0)" if start else day
-        return f"shared[{self.shared_row(key, values)}, {place}]", not np.isnan(read).any()
+        return self._shared(self.shared_row(key, values), place), not np.isnan(read).any()
 
     def _typed(self, held: str, is_sure: bool, type: Type) -> str:
         if not is_sure:
@@ -118,15 +148,13 @@ class LaneLowering(Lowering):
 
     def nearest(self, key: str, forward: bool, day: str) -> str:
         if key in self.moving and key not in self.facts.tables:
-            return self._typed(
-                f"kept[{self.histories[key, 'nearest'].row(day)}, j]", False, Type.DAY
-            )
+            return self._typed(self.kept((key, "nearest"), day), False, Type.DAY)
         if key in self.facts.tables:
             days = self.facts.nearest(key, forward)
         else:
             days = nearest_days(self.column(key).between(0, len(self.facts.dates) - 1) == 1)
         return self._typed(
-            f"shared[{self.shared_row((key, forward), days)}, {day}]", False, Type.DAY
+            self._shared(self.shared_row((key, forward), days), day), False, Type.DAY
         )
 
     def within(self, day: str, last: str) -> str:
@@ -135,13 +163,15 @@ class LaneLowering(Lowering):
         return f"min(max({day}, 0), {last})"
 
     def table(self, node: Node, values: Floats) -> str:
-        return self._typed(f"shared[{self.shared_row((node,), values)}, t]", True, node.type)
+        return self._typed(self._shared(self.shared_row((node,), values), "t"), True, node.type)
 
     def nothing_found(self) -> str:
         return f"{self.failure} = False"
 
     def other(self, node: Node) -> str:
-        return self._typed(f"parameters[{self.parameters.index(node.tag)}, j]", True, node.type)
+        return self._typed(
+            self.by_day(f"parameters[{self.parameters.index(node.tag)}]") + "[j]", True, node.type
+        )
 
     def template(self, node: Node) -> str:
         """An operation with branches of its own is compiled apart, once, and called."""
