@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import numbers
 import os
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -145,6 +146,8 @@ def _read(requests: list[Request], sources: Sources) -> Market:
         name: value for name, value in sources.options.items() if not name or name in names.values()
     }
     market = load_market(requests, sources.data, inputs, options) if requests else Market()
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()  # several times a large file's size
     spare = [key for key in offered if key.casefold() not in names]
     slips = [
         (name, nearest(name, spare, 0.92)) for name in names.values() if name not in market.tables

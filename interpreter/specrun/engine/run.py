@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -105,12 +106,15 @@ def _formulas(state: State) -> list[str]:
 
 
 def _column(key: str, state: State, last: int) -> Column:
-    first = min(state.frame.timeline.needs.first[key], last)
+    frame = state.frame
+    if not frame.plan.cells[key].dimension:
+        first = min(frame.timeline.needs.first[key], last)
+        return Column(first, np.fromiter(state[key][first : last + 1], float, last + 1 - first))
+    # Laid out as the audit's columns are, so that a large universe is written without a copy.
+    first = min(frame.first, last)
     values = state[key][first : last + 1]
-    if not state.frame.plan.cells[key].dimension:
-        return Column(first, np.fromiter(values, float, len(values)))
-    # Each element's days lie together, as the audit's columns do.
-    rows = np.empty((len(values), len(values[0])), order="F")
+    is_small = frame.plan.cells[key].type in (Type.CONDITION, Type.TEXT)
+    rows: Any = np.empty((len(values), len(values[0])), "f4" if is_small else "f8", order="F")
     for day, row in enumerate(values):
         rows[day] = (
             rows[day - 1] if day and row is values[day - 1] else np.fromiter(row, float, len(row))

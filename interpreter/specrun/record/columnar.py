@@ -174,7 +174,9 @@ def _from_arrow(array: Any, kind: str, escaped: bool) -> Values:
             days == np.iinfo(np.int32).min, np.datetime64("NaT"), days.astype("datetime64[D]")
         )
     return (
-        _to_numpy(array, np.int32, 0) if kind == "whole" else _to_numpy(array, np.float64, np.nan)
+        _to_numpy(array, np.int32, 0)
+        if kind == "whole"
+        else _to_numpy(array.cast("float64"), np.float64, np.nan)
     )
 
 
