@@ -130,6 +130,7 @@ def test_the_window_the_seconds_and_the_lines_that_are_refused(monkeypatch, sum_
     levels = ["212.0"] * 2 + ["312.0"] * 3 + ["315.0"] * 3
     assert rows == [(f"2024-01-04T09:30:0{n}", level) for n, level in enumerate(levels, 1)]
     assert "3 lines used, 3 late, 1 for an unknown name, 3 malformed, 1 for another day" in err
+    assert "at 2024-01-04T09:30:03 the level is over 20% from its last close" in err
     assert "line 4 is older than a line before it" in err
 
 

@@ -199,6 +199,17 @@ def test_python_takes_pandas_objects(mine):
     assert not Path("out").exists()
 
 
+def test_python_warns_of_a_misspelt_optional_input(sample_data):
+    data = {name: sample_data("xndx5e") / f"{name}.csv" for name in ("XNDX", "EFFR")}
+    result = run("xndx5e", data | {"risk_scaler": data["XNDX"]}, until="2004-01-05")
+    assert result.warnings == ["risk_scalar is absent, but the data has 'risk_scaler'. Is that it?"]
+
+
+def test_a_level_that_falls_to_zero_gets_a_warning(mine):
+    Path("spec.yaml").write_text(Path("spec.yaml").read_text().replace("/ k + R", "/ k - 10"))
+    assert "warning: on 2024-01-04, the level is no longer positive" in cli(*mine, "--out", "-").err
+
+
 def test_new_specs_run_at_once_and_never_overwrite(mine):
     for name, options in (
         ("a.yaml", []),

@@ -14,11 +14,8 @@ FORMAT_1 = Path(__file__).with_name("format-1")
 
 def test_format_1_opens_whole(tmp_path):
     kept = specrun.load(FORMAT_1)
-    assert kept.levels["level"].tolist() == [
-        100,
-        100 + 2 + 0.04 + 3 + 0.25,
-        105.29 + 1.5 + 0.04 + 3 + 1,
-    ]
+    # 100 + 2 + 0.04 + 3 + 0.25, and then + 1.5 + 0.04 + 3 + 1
+    assert kept.levels["level"].tolist() == [100, 105.29, 110.83]
     last = kept.audit.iloc[-1]
     assert (last["mood"], str(last["last_friday"].date()), last["gain.fell_back[NA]"]) == (
         "plain",

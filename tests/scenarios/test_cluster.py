@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import os
 import socket
 import subprocess
@@ -11,6 +12,7 @@ import time
 import pytest
 
 from specrun.scenarios import gathering
+from specrun.scenarios.work import LANES
 from tests.support import cli
 
 DASK = [sys.executable, "-m", "dask"]
@@ -107,7 +109,7 @@ def test_a_cluster_gives_the_same_files_also_when_a_worker_is_killed(
             gathering, "gather", lambda work, outcomes, _: gather(work, outcomes, kill_after_three)
         )
         after_loss = cli(*SWEEP, "--scheduler", scheduler, "--out", "-")
-        assert (len(seen), processes[0].poll()) == (24, -9)
+        assert (len(seen), processes[0].poll()) == (math.ceil(6000 / LANES), -9)
     assert (tmp_path / "whole/sweep.csv").read_text() == local
     assert after_loss.out == local
 

@@ -186,6 +186,13 @@ def test_own_paths_as_arrays_with_one_that_fails(ratio):
     assert result.quantiles["p50"].tolist() == [106, 136, 156]
 
 
+def test_own_paths_that_look_rebased_get_a_warning(ratio):
+    with pytest.warns(
+        specrun.SpecrunWarning, match="A goes from its last real value of 20 to about 100"
+    ):
+        specrun.simulate(ratio[0], {"A": [[100, 101]]}, data=ratio[1])
+
+
 def test_saved_paths_can_be_supplied_again(tmp_path):
     drawn = ["--paths", 3, "--years", 0.3, "--seed", 1, "--save-inputs"]
     assert cli("simulate", "xndx5e", *drawn, "--out", tmp_path / "a").status == 0
@@ -194,6 +201,10 @@ def test_saved_paths_can_be_supplied_again(tmp_path):
     )
     again = cli("simulate", "xndx5e", "--paths", tmp_path / "mine.parquet", "--out", "-")
     assert again.out == (tmp_path / "a/paths.csv").read_text()
+    over_itself = cli(
+        "simulate", "xndx5e", "--paths", tmp_path / "a/inputs.parquet", "--out", tmp_path / "a"
+    )
+    assert (over_itself.status, (tmp_path / "a/inputs.parquet").exists()) == (2, True)
 
 
 @pytest.mark.parametrize(
@@ -202,6 +213,7 @@ def test_saved_paths_can_be_supplied_again(tmp_path):
         ({"A": [[1, -2]]}, "A cannot be -2 on 2024-01-16 in path 1"),
         ({"A": [[1, np.nan]]}, "A has no value on 2024-01-16"),
         ({"A": [1, 2]}, "a row for each path"),
+        ({"A": pd.DataFrame([1, 2], pd.to_datetime(["2024-01-12", "2024-01-16"]))}, "transpose"),
         ({"B": [[1, 2]]}, "'B' is no series"),
         (
             pd.DataFrame({"path": 1, "date": ["2024-01-12", "2024-01-15"], "A": 1.0}),

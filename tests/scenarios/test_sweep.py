@@ -131,6 +131,30 @@ def test_a_table_of_variants(growth, tmp_path, text):
     assert [row["final_level"] for row in rows] == ["50", "198"]
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("scale;shift\n1,000;0.5\n", "variants.csv:2: '1,000' can be read two ways"),
+        ("scale\n0,5\n", "variants.csv:2: '5' has no parameter over it"),
+        ("My variants\n\nscale,shift\n1,\n", "variants.csv:4: shift has no value"),
+        ("scale,scale\n1,2\n", "variants.csv:1: a parameter is there twice"),
+        ("scale\n", "there are no variants"),
+    ],
+)
+def test_a_bad_table_of_variants(growth, tmp_path, text, message):
+    (tmp_path / "variants.csv").write_text(text)
+    assert (
+        message in cli("sweep", *growth, "--variants", tmp_path / "variants.csv", "--out", "-").err
+    )
+
+
+def test_the_specs_own_warnings_are_not_lost(growth):
+    growth[0].write_text(growth[0].read_text() + "checks: {low: {warn_if: A < 90}}\n")
+    sweep = ["sweep", *growth, "--grid", "scale=1,2", "--out", "-"]
+    assert "warning: on 2024-01-04" in cli(*sweep).err
+    assert cli(*sweep, "--strict").status == 2
+
+
 def test_python_takes_lists_and_frames(growth):
     variants = pd.DataFrame({"scale": [1, 2]})
     table = specrun.sweep(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import datetime
 import math
+import re
 import zoneinfo
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,8 @@ from specrun.record.published import published_number
 
 LONGEST_LINE = 1_000
 _REPORTED_OF_EACH_KIND = 10
+_DATE_AND_TIME = re.compile(r"[-0-9W]+[Tt ][0-9]")
+_LARGE_MOVE = 0.2
 
 
 class Refused(Exception):
@@ -48,6 +51,7 @@ class Feed:
         self._second: int | None = None  # the one that prices are still arriving for
         self._times: dict[str, float] = {}
         self._level: str | None = None  # None once a price has moved, and empty if there is none
+        self._close, self._has_leapt = float(closed.levels[-1]), False
         self._last_time = "", 0.0
 
     def levels(self, lines: Iterable[str]) -> Iterator[str]:
@@ -67,6 +71,10 @@ class Feed:
                         refusal.args[0], f"line {number} {refusal.args[1]}: {line.strip()[:80]!r}"
                     )
         if self._second is not None:
+            if self._second < self._from:
+                self.report(
+                    f"the feed ended before the first level is due, at {self._clock(self._from)}"
+                )
             yield self._advance(self._second + 1)
 
     def _count(self, kind: str, text: str) -> None:
@@ -96,7 +104,7 @@ class Feed:
 
     def _time(self, stamp: str) -> float:
         try:
-            if len(stamp) <= len("2024-01-31"):
+            if not _DATE_AND_TIME.match(stamp):
                 raise ValueError
             written = datetime.datetime.fromisoformat(stamp)
             zone = self._zone or written.tzinfo or datetime.UTC
@@ -155,7 +163,9 @@ class Feed:
         seconds = range(first, min(second, self._until + 1))
         if seconds and self._level is None:
             try:
-                self._level = published_number(self.closed.plan.series[LEVEL], self.day.level())
+                level = self.day.level()
+                self._level = published_number(self.closed.plan.series[LEVEL], level)
+                self._warn_of_a_leap(level, first)
             except CalculationError as error:
                 self._level = ""
                 self._count(
@@ -164,6 +174,14 @@ class Feed:
         return (
             "".join([f"{self._clock(s)},{self._level}\n" for s in seconds]) if self._level else ""
         )
+
+    def _warn_of_a_leap(self, level: float, second: int) -> None:
+        if abs(level - self._close) > _LARGE_MOVE * abs(self._close) and not self._has_leapt:
+            self._has_leapt = True
+            self.report(
+                f"at {self._clock(second)} the level is over {_LARGE_MOVE:.0%} from its last close. "
+                "Is a price wrong, or in another unit?"
+            )
 
     def _clock(self, second: int) -> str:
         moment = datetime.datetime.fromtimestamp(second, self._shown_in or self._zone)

@@ -25,6 +25,6 @@ def data_frame(columns: Iterable[tuple[str, Values]], synthetic: bool) -> pd.Dat
 def _array(values: Values) -> Any:
     if isinstance(values, Labels):
         return np.array([*values.names, None], dtype=object)[values.codes]
-    return values.astype(
-        {"M": "datetime64[ns]", "f": float}.get(values.dtype.kind, values.dtype), copy=False
-    )
+    if values.dtype.kind == "M":
+        return values.astype("datetime64[ns]")
+    return values.astype(float, copy=False) if values.dtype.kind == "f" else values

@@ -61,7 +61,7 @@ def plan_of(
     for gap in gaps.values():
         if not isinstance(gap, int) or not 0 <= gap <= 100_000:
             raise SpecrunError(
-                f"the limit on missing values must be a whole number from 0 to 100,000, not {gap}"
+                f"the limit on missing values must be a whole number from 0 to 100,000, not {gap!r}"
             )
     plan = plan_file(spec, settings, gaps)
     _refuse_unknown_inputs(plan, gaps)
@@ -149,8 +149,10 @@ def _read(requests: list[Request], sources: Sources) -> Market:
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()  # several times a large file's size
     spare = [key for key in offered if key.casefold() not in names]
+    absent = [name for name in names.values() if name not in market.tables]
+    # A key that only adds to a name, such as variance_93, is another input rather than a slip.
     slips = [
-        (name, nearest(name, spare, 0.92)) for name in names.values() if name not in market.tables
+        (n, nearest(n, [key for key in spare if abs(len(key) - len(n)) < 2], 0.8)) for n in absent
     ]
     warnings = [
         f"{name} is absent, but the data has '{key}'. Is that it?" for name, key in slips if key

@@ -130,11 +130,12 @@ def load(folder: str | os.PathLike[str]) -> Run:
     return Run(load_run(Path(folder)).result)
 
 
-def warn_about(result: Result) -> None:
+def warn_about(result: Result, *more: str) -> None:
     for text in (
         SYNTHETIC * result.frame.market.synthetic,
         stand_in_note(result),
         *result.warnings,
+        *more,
     ):
         if text:
             warnings.warn(text, SpecrunWarning, stacklevel=3)
@@ -163,6 +164,8 @@ def job_of(
 
 
 def _read_options(given: Mapping[str, Any]) -> ReadOptions:
+    if not isinstance(given, Mapping):
+        raise SpecrunError("read takes options by input, as in read={'rate': {'unit': 'fraction'}}")
     known = [field.name for field in fields(ReadOptions)]
     for name in given:
         if name not in known:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -16,7 +17,8 @@ from specrun.errors import SpecrunError
 from specrun.scenarios import simulating, sweeping
 from specrun.scenarios.gathering import gather, quantile_table, table_of
 from specrun.scenarios.own_paths import own_paths
-from specrun.scenarios.variants import make_variants, read_variants
+from specrun.scenarios.variant_files import read_variants
+from specrun.scenarios.variants import make_variants
 from specrun.scenarios.work import Levels, Outcome
 from specrun.scenarios.workers import outcomes
 
@@ -58,7 +60,7 @@ def sweep(
     job = job_of(spec, data, parameters, **options)
     grids = {name: _grid(values) for name, values in (grid or {}).items()}
     if isinstance(variants, str | os.PathLike):
-        variants = read_variants(variants)
+        variants = read_variants(variants, job.plan.parameters)
     table = (
         None
         if variants is None
@@ -105,7 +107,7 @@ def simulate(
     """
     job = job_of(spec, data, parameters, **options)
     work = simulation_of(job, paths, years, seed, block, levels)
-    warn_about(work.real)
+    warn_about(work.real, *work.warnings)
     kept = _KeptLevels(levels)
     gathered = gather(work, outcomes(work, scheduler, workers), kept.add)
     synthetic = job.data.market.synthetic
@@ -117,14 +119,18 @@ def simulate(
 def simulation_of(
     job: Job, paths: Any, years: float | None, seed: int | None, block: int | None, levels: bool
 ) -> simulating.Simulation:
+    if isinstance(paths, float) and paths.is_integer():
+        paths = int(paths)
     if not isinstance(paths, int | np.integer):
+        own = own_paths(paths)
         if (years, seed, block) != (None, None, None):
             raise SpecrunError(
                 "--years, --seed and --block are for drawn paths; your own set their own length"
             )
-        own = own_paths(paths)
-        return simulating.Simulation.supplied(job.run(), job.until, own, levels)
-    if years is None or seed is None:
+        simulation = simulating.Simulation.supplied(job.run(), job.until, own, levels)
+        job.refuse_warnings(simulation.warnings)
+        return simulation
+    if not isinstance(years, numbers.Real) or seed is None:
         raise SpecrunError("drawing paths needs --years and --seed")
     block = simulating.BLOCK if block is None else block
     return simulating.Simulation.drawn(job.run(), job.until, int(paths), years, seed, block, levels)

@@ -79,11 +79,11 @@ class Schedule:
             return dates.compress(falls & self._in_months(dates))
         dates = dates[(dates.astype(int) + 3) % 7 == WEEKDAYS.index(self.weekday)]
         months = dates.astype("datetime64[M]")
-        if self.nth > 0:
-            dates = dates[(dates - months).astype(int) // 7 == self.nth - 1]
-        elif self.nth < 0:
-            dates = dates[(dates + 7).astype("datetime64[M]") != months]
-        return dates.compress(self._in_months(dates))
+        is_nth = (dates - months).astype(int) // 7 == self.nth - 1
+        is_last = (dates + 7).astype("datetime64[M]") != months
+        falls = is_nth if self.nth > 0 else is_last | (self.nth == 0)
+        picked: Dates = dates[falls & self._in_months(dates)]
+        return picked
 
     def _rolled(self, dates: Dates, days: Dates) -> NDArray[np.intp]:
         if self.roll == "skip":

@@ -40,7 +40,7 @@ def execute(args: argparse.Namespace) -> int:
         others = [f"{count:,} {kind}" for kind, count in feed.counts.items()]
         say("note", ", ".join([f"{used:,} line{'s' * (used != 1)} used", *others]))
     say_if_synthetic(job)
-    return 0
+    return 2 if args.strict and others else 0
 
 
 def _lines(longest: int) -> Iterator[str]:

@@ -49,6 +49,8 @@ def pairs(flag: str, texts: Iterable[str], form: str = "NAME=VALUE") -> dict[str
 def plan_from(args: argparse.Namespace) -> Plan:
     from specrun.api.job import plan_of
 
+    if getattr(args, "out", None) == "":
+        raise SpecrunError("--out needs a folder, or - for standard output")
     gaps = {}
     for text in args.max_gap:
         name, _, limit = text.rpartition("=")

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from specrun.cli.batch_options import add_batch_options, print_ranges, warn_of_failures
 from specrun.cli.run_options import default_folder, job_from, say, say_if_synthetic, say_notes
+from specrun.errors import SpecrunError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -46,12 +47,18 @@ def execute(args: argparse.Namespace) -> int:
     simulation = simulation_of(job, paths, args.years, args.seed, args.block, args.levels)
     say_notes(simulation.real)
     say("note", simulation.origin())
+    for text in simulation.warnings:
+        say("warning", text)
     results = outcomes(simulation, args.scheduler, args.workers)
     if args.out == "-":
         gathered = gather(simulation, results, lambda _: None)
         sys.stdout.write(csv_text(table_of(simulation, gathered)))
     else:
         folder = Path(args.out) if args.out else default_folder(job, "-paths")
+        if isinstance(paths, str) and Path(paths).resolve().is_relative_to(folder.resolve()):
+            raise SpecrunError(
+                f"{paths} is in {folder}, which the results would replace. Choose another with --out"
+            )
         gathered = write_simulation(simulation, results, folder, args.save_inputs)
         dates, count = simulation.dates, simulation.count
         title = f"{job.plan.spec.symbol}: {count:,} path{'s' * (count > 1)} from {dates[0]} to {dates[-1]}"

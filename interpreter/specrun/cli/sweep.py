@@ -39,7 +39,8 @@ def execute(args: argparse.Namespace) -> int:
     from specrun.record.columnar import csv_text
     from specrun.scenarios.gathering import gather, table_of
     from specrun.scenarios.sweeping import Sweep
-    from specrun.scenarios.variants import make_variants, read_variants
+    from specrun.scenarios.variant_files import read_variants
+    from specrun.scenarios.variants import make_variants
     from specrun.scenarios.workers import outcomes
     from specrun.scenarios.writing import write_sweep
 
@@ -47,7 +48,9 @@ def execute(args: argparse.Namespace) -> int:
     grids = pairs("--grid", args.grid, "NAME=A,B,C or NAME=FROM:TO:COUNT")
     if len(grids) < len(args.grid):
         raise SpecrunError("a parameter has two grids; give all its values in one")
-    variants = make_variants(plan, grids, read_variants(args.variants) if args.variants else None)
+    variants = make_variants(
+        plan, grids, read_variants(args.variants, plan.parameters) if args.variants else None
+    )
     job = job_from(args, plan)
     sweep = Sweep.of(plan, job.data, job.until, variants, args.levels)
     if sweep.inputs:

@@ -131,7 +131,7 @@ class _GivenWalker(Walker):
         self.depth = 0
 
     def value(self, tree: Node) -> Any:
-        return self.evaluate(next(iter(self.frame.plan.cells.values())), self.day, None, tree).value
+        return self.evaluate_tree(tree, self.day, {}).value
 
     def give(self, read: Node, value: Any) -> None:
         day, *element = map(self.value, read.args)

@@ -14,7 +14,8 @@ import numpy as np
 from specrun.engine.columns import Column, Missing, has_failed
 from specrun.engine.failures import check_message, diagnose
 from specrun.engine.frame import Frame, bind
-from specrun.engine.program import CheckFailed, Program
+from specrun.engine.program import Program
+from specrun.engine.python_lowering import CheckFailed
 from specrun.engine.result import Data, Result
 from specrun.engine.state import State
 from specrun.engine.walker import Walker
@@ -57,6 +58,10 @@ def evaluate(frame: Frame, underlying: Mapping[str, Result] | None = None) -> Re
     for day in np.flatnonzero(np.isnan(levels))[:1] + frame.timeline.base:
         raise diagnose(
             Walker(frame, State(frame, columns)), frame.plan.cells[LEVEL], int(day), None
+        )
+    for day in np.flatnonzero((levels <= 0) & (levels[0] > 0))[:1] + frame.timeline.base:
+        warnings += (
+            f"on {frame.timeline.show(int(day))}, the level is no longer positive, so its returns mean nothing",
         )
     return Result(frame, columns, tuple(state.fallbacks), warnings, underlying or {})
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from specrun.engine.columns import EMPTY, Missing
 from specrun.engine.frame import Frame
-from specrun.engine.program import NothingFound, compile_tree
+from specrun.engine.python_lowering import NothingFound, compile_tree
 from specrun.engine.state import State
 from specrun.formula.base import Node, Type
 from specrun.formula.builtins import AGGREGATES, apply, as_function
@@ -118,15 +118,15 @@ class Walker:
         self, cell: Cell, day: int, element: int | None = None, tree: Node | None = None
     ) -> Step:
         """A cell's tree on a day, or another tree of the cell such as a part of its message."""
+        bindings = {cell.variable: element} if cell.variable else {}
+        return self.evaluate_tree(cell.tree if tree is None else tree, day, bindings)
+
+    def evaluate_tree(self, tree: Node, day: int, bindings: Bindings) -> Step:
         outer = self.today, self._reduced
         self.today, self._reduced = day, {}
-        top = Step(cell.tree, {})
+        top = Step(tree, bindings)
         try:
-            return self._step(
-                cell.tree if tree is None else tree,
-                {cell.variable: element} if cell.variable else {},
-                top,
-            )
+            return self._step(tree, bindings, top)
         except Failure as failure:
             failure.root = top.parts[0]
             raise

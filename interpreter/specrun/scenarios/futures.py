@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from specrun.engine import Result, bind, evaluate
 from specrun.engine.aligned import as_fraction
-from specrun.engine.cutting import rows_of, without_later_values
+from specrun.engine.cutting import without_later_values
 from specrun.engine.program import Program
 from specrun.engine.run import collect, execute
 from specrun.engine.state import State
@@ -18,6 +18,7 @@ from specrun.errors import SpecrunError
 from specrun.graph import Input
 from specrun.graph.facts import Floats, look_up
 from specrun.market.model import VALUE, Market, Origin, Table
+from specrun.market.shapes.rows import take
 from specrun.scenarios.bootstrap import Past
 from specrun.scenarios.kernel import Kernel, Lanes, moving_cells
 from specrun.scenarios.work import Levels
@@ -92,7 +93,7 @@ class Future:
         if input.monthly:
             known = (known.astype("datetime64[M]") + input.known_after).astype("datetime64[D]")
         else:
-            is_day = np.isin(known, dates)
+            is_day = np.isin(known, dates) | (known < dates[0])
             known, values = known[is_day], values[is_day]
         rows = np.searchsorted(known, dates, side="right") - 1
         if input.optional and not input.carry:
@@ -160,5 +161,5 @@ def _known_then(real: Result) -> Market:
     for name, input in real.plan.inputs.items():
         if name in tables and (input.monthly or (input.shape == "events" and not input.announced)):
             newest = last.astype("datetime64[M]") - input.known_after if input.monthly else last
-            tables[name] = rows_of(tables[name], tables[name].array("date") <= newest)
+            tables[name] = take(tables[name], tables[name].array("date") <= newest)
     return replace(market, tables=tables)

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from specrun.engine import Column, Frame
-from specrun.engine.lowering import Lowering
+from specrun.engine.loop_lowering import LoopLowering
 from specrun.engine.source import Splice
 from specrun.formula.base import Node, Type
 from specrun.formula.builtins import OPERATIONS
@@ -47,7 +47,7 @@ def _is_fixed(day: str) -> bool:
     return re.fullmatch(r"t( - [0-9]+)?", day) is not None
 
 
-class LaneLowering(Lowering):
+class LaneLowering(LoopLowering):
     def __init__(
         self,
         frame: Frame,

@@ -63,12 +63,30 @@ class OwnPaths:
                 )
                 raise DataError(f"{self.source}: {name} {what} on {dates[day]} in path {label}")
 
+    def breaks(self, last_real: Mapping[str, tuple[str, float]]) -> list[str]:
+        """Warnings of paths that look rebased, or in another unit. Takes each input's kind and value."""
+        warnings = []
+        for name, (kind, real) in last_real.items():
+            first = float(np.median(self.values[name][:, 0]))
+            most = 2 if kind == "price" else 20
+            is_telling = kind != "number" and abs(real) > 0.01 and abs(first) > 0
+            if is_telling and not 1 / most < abs(first / real) < most:
+                warnings.append(
+                    f"{self.source}: {name} goes from its last real value of {real:g} to about {first:g} "
+                    "in one day. Paths must go on from the real values, in the unit of the input's file"
+                )
+        return warnings
+
 
 def own_paths(given: Any) -> OwnPaths:
     if isinstance(given, str | os.PathLike):
         return _from_parquet(os.fspath(given))
     if not isinstance(given, Mapping):
         return _from_frame("the paths", given)
+    if any(hasattr(array, "columns") and array.index.dtype.kind == "M" for array in given.values()):
+        raise DataError(
+            "the paths: an array has a row for each path, not for each date; transpose it"
+        )
     try:
         values = {str(name): np.asarray(array, dtype=float) for name, array in given.items()}
     except (TypeError, ValueError):
@@ -86,7 +104,9 @@ def _from_parquet(file: str) -> OwnPaths:
     import pyarrow.parquet
 
     if not os.path.isfile(file):
-        raise DataError(f"{file}: no such file. --paths takes a number, or a Parquet file of paths")
+        raise DataError(
+            f"{file}: no such file. --paths takes a whole number such as 10000, or a Parquet file of paths"
+        )
     try:
         parquet = pyarrow.parquet.ParquetFile(file)
         if parquet.metadata.num_rows * parquet.metadata.num_columns > MAX_VALUES:

@@ -48,6 +48,7 @@ class Simulation(Work):
         self.real = real or calculate(plan, data, until)
         self.future = future = Future(self.real, design.end, design.supplied)
         self.own: OwnPaths | None = None
+        self.warnings: list[str] = []
         self.count, self.dates = design.count, future.dates
         self.days = days = len(self.dates) - 1
         if not days:
@@ -110,6 +111,14 @@ class Simulation(Work):
             )
         own.check(simulation.inputs, simulation.dates[1:])
         simulation.own = own
+        today = simulation.dates[:1]
+        owners = simulation.future.drawn_inputs()
+        pasts = {
+            n: owners[n][0].past(n, today) for n in own.values if n in owners[n][0].market.tables
+        }
+        simulation.warnings = own.breaks(
+            {name: (past.kind, past.values[0]) for name, past in pasts.items()}
+        )
         return simulation
 
     def recipe(self) -> Recipe:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import functools
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +63,10 @@ class Sweep(Work):
             plan, data, until, variants.names, with_levels, len(variants) > _TOO_FEW_TO_COMPILE
         )
         sweep.variants, sweep.count = variants, len(variants)
+        # The spec's own warnings are mostly about the data, so one run speaks for all variants.
+        if sweep.inputs and any(cell.role == "warn" for cell in plan.cells.values()):
+            with contextlib.suppress(SpecrunError):
+                sweep.inputs = replace(sweep.inputs, alerts=calculate(plan, data, until).alerts)
         return sweep
 
     def recipe(self) -> Recipe:

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import math
-import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,8 +16,6 @@ from specrun.formula.base import Type
 from specrun.formula.values import show
 from specrun.graph import Parameter, Plan
 from specrun.graph.parameters import read_setting
-from specrun.market.formats.cells import text_of
-from specrun.market.formats.files import open_file
 
 MAX_VARIANTS = 10_000_000
 
@@ -129,43 +125,3 @@ def _range(plan: Plan, name: str, grid: str) -> NDArray[Any]:
     values = np.round(np.linspace(first, last, int(count)), decimals) + 0.0
     values[[0, -1]] = first, last
     return values
-
-
-def read_variants(path: str | os.PathLike[str]) -> dict[str, list[str]]:
-    """A text file, workbook or Parquet file with a parameter's name over each column."""
-    if not os.path.isfile(path):
-        raise SpecrunError(f"{path}: no such file")
-    book = open_file(Path(path), None)
-    grid = book.sheets[book.visible[0]]()
-    top = next(
-        (at for at, row in enumerate(grid.head) if any(text_of(cell).strip() for cell in row)), None
-    )
-    if top is None or top + 1 == len(grid.head):
-        raise SpecrunError(f"{grid.name}: there are no variants under the parameters' names")
-    block = grid.block_from(top + 1)
-    names = [text_of(cell).strip() for cell in grid.head[top]]
-    names += [""] * (len(block.columns) - len(names))
-    columns = [
-        [text_of(cells[row]).strip() for row in range(len(cells))] for cells in block.columns
-    ]
-    columns += [[""] * len(block.lines)] * (len(names) - len(columns))
-    filled = [row for row in range(len(block.lines)) if any(column[row] for column in columns)]
-    table: dict[str, list[str]] = {}
-    for at, (name, column) in enumerate(zip(names, columns, strict=True)):
-        for row in filled:
-            if bool(name) != bool(column[row]) or name in table:
-                what = (
-                    f"{name} is there twice"
-                    if name in table
-                    else f"{name} has no value"
-                    if name
-                    else "a value has no name over it"
-                )
-                raise SpecrunError(f"{grid.place(int(block.lines[row]), at)}: {what}")
-        if name:
-            # Where semicolons part the cells, the comma is the decimal mark.
-            table[name] = [
-                column[row].replace(",", ".") if grid.separator == ";" else column[row]
-                for row in filled
-            ]
-    return table

@@ -114,7 +114,7 @@ def write_simulation(
         write_columns(staging / "paths.csv", table_of(simulation, gathered))
         write_columns(staging / "quantiles.csv", quantile_table(simulation, gathered))
         history, dates = (real.level_dates, real.levels), simulation.dates[simulation.quantile_days]
-        notes = [simulation.origin(), *_notes(real)]
+        notes = [simulation.origin(), *simulation.warnings, *_notes(real)]
         page = paths_page(
             _title(simulation),
             synthetic,

@@ -10,7 +10,7 @@ import numpy as np
 from specrun.engine import Column, Result
 from specrun.engine.columns import EMPTY
 from specrun.engine.state import State
-from specrun.engine.walker import Failure, Step, Walker
+from specrun.engine.walker import Failure, Walker
 from specrun.formula.base import Node
 from specrun.formula.tree import Variable
 from specrun.graph.facts import TODAY, Facts, Floats
@@ -60,16 +60,16 @@ class Source:
 
     def evaluate(self, node: Node, bindings: Bindings) -> Floats:
         """A part of a formula, worked out by the engine from the recorded values."""
-        walker = _PartWalker(self.frame, self.state)
+        walker = Walker(self.frame, self.state)
         rows = zip(*(values.tolist() for values in bindings.values()), strict=True)
-        return np.array([walker.part(node, dict(zip(bindings, row, strict=True))) for row in rows])
+        return np.array(
+            [_part(walker, node, dict(zip(bindings, row, strict=True))) for row in rows]
+        )
 
 
-class _PartWalker(Walker):
-    def part(self, node: Node, bindings: Mapping[Variable, Any]) -> float:
-        self.today, self._reduced = bindings[TODAY], {}
-        try:
-            value = self._step(node, bindings, Step(node, bindings)).value
-        except Failure as failure:
-            return FAILURE if failure.is_arithmetic else np.nan
-        return LEFT_OUT if value is EMPTY else float(value)
+def _part(walker: Walker, node: Node, bindings: Mapping[Variable, Any]) -> float:
+    try:
+        value = walker.evaluate_tree(node, bindings[TODAY], bindings).value
+    except Failure as failure:
+        return FAILURE if failure.is_arithmetic else np.nan
+    return LEFT_OUT if value is EMPTY else float(value)
