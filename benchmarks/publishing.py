@@ -5,12 +5,10 @@ from __future__ import annotations
 import contextlib
 import io
 import shutil
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
+from benchmarks.timing import SPECRUN, command
 from specrun.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -29,13 +27,6 @@ def specrun(*arguments: object) -> str:
     if status:
         raise RuntimeError(out.getvalue() + err.getvalue())
     return out.getvalue()
-
-
-def seconds(*arguments: object) -> float:
-    start = time.perf_counter()
-    command = [sys.executable, "-m", "specrun", *map(str, arguments)]
-    subprocess.run(command, check=True, capture_output=True)
-    return time.perf_counter() - start
 
 
 class Vendor:
@@ -69,8 +60,12 @@ def time_ratio(vendor: Vendor) -> float:
     specrun(*vendor.update(store))
     for evening in vendor.dates[-REPEATS:]:
         vendor.deliver(evening)
-        runs.append(seconds(vendor.index, "--data", vendor.data, "--out", vendor.folder / "run"))
-        updates.append(seconds(*vendor.update(store)))
+        runs.append(
+            command(
+                [*SPECRUN, vendor.index, "--data", vendor.data, "--out", vendor.folder / "run"]
+            )[0]
+        )
+        updates.append(command([*SPECRUN, *vendor.update(store)])[0])
     return min(updates) / min(runs)
 
 
@@ -90,16 +85,11 @@ def measure() -> list[tuple[str, float, str]]:
     with tempfile.TemporaryDirectory() as folder:
         series, panel = (Vendor(index, Path(folder, index)) for index in REAL_DATA)
         return [
-            ("an update of XNDX5E ÷ a plain run", time_ratio(series), "<= 1.5"),
-            ("an update of NDXLV ÷ a plain run", time_ratio(panel), "<= 1.5"),
+            ("An update of XNDX5E ÷ a plain run", time_ratio(series), "<= 1.5"),
+            ("An update of NDXLV ÷ a plain run", time_ratio(panel), "<= 1.5"),
             (
-                f"the store after {EVENINGS} daily updates of XNDX5E ÷ after one of the same span",
+                f"The store after {EVENINGS} daily updates of XNDX5E ÷ after one of the same span",
                 size_ratio(series),
                 "< 2",
             ),
         ]
-
-
-if __name__ == "__main__":
-    for what, ratio, target in measure():
-        print(f"{ratio:6.2f}  {what} ({target})")

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.timing import best_calls
 from specrun.market import Column, Request, read_table
 
 PRICES = Request(
@@ -38,34 +37,22 @@ def write_panel(path: Path, days: int, securities: int) -> None:
             file.writelines(f"{day},{name},{close:.2f},{size}\n" for name, close, size in rows)
 
 
-def seconds(work: Callable[[], object], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
-
-
 def measure() -> list[tuple[str, float, str]]:
     """What was measured, its ratio to a peer in the same run, and the target."""
     with tempfile.TemporaryDirectory() as folder:
         million, ten_million = Path(folder, "million.csv"), Path(folder, "ten_million.csv")
         write_panel(million, days=1000, securities=1000)
         write_panel(ten_million, days=4000, securities=2500)
-        peer = seconds(lambda: pd.read_csv(million, parse_dates=["date"]), 5)
-        small = seconds(lambda: read_table(million, PRICES), 5)
-        large = seconds(lambda: read_table(ten_million, PRICES), 5)
+        peer, small, large = best_calls(
+            lambda: pd.read_csv(million, parse_dates=["date"]),
+            lambda: read_table(million, PRICES),
+            lambda: read_table(ten_million, PRICES),
+        )
     return [
-        ("a panel of a million rows ÷ pandas.read_csv with dates", small / peer, "at most 2"),
+        ("Reading a panel of a million rows ÷ `pandas.read_csv` with dates", small / peer, "<= 2"),
         (
-            "the cost of a row among ten million ÷ among a million",
+            "The cost of a row among ten million ÷ among a million",
             large / small / 10,
-            "at most 1.3",
+            "<= 1.3",
         ),
     ]
-
-
-if __name__ == "__main__":
-    for what, ratio, target in measure():
-        print(f"{ratio:6.2f}  {what} ({target})")
