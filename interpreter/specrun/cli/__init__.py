@@ -74,6 +74,7 @@ def start() -> NoReturn:
     # The imports make a great many objects that never die. Going over them again and again, and
     # once more at exit, would take a fifth of a short command's time.
     gc.set_threshold(200_000, 50, 50)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused here, and slow to start
     status = main()
     gc.freeze()
     sys.exit(status)

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from specrun import market
 from specrun.engine.align_events import align_events, align_spells, align_state, check_event_types
 from specrun.engine.align_values import align_attribute, align_daily, align_monthly
 from specrun.engine.aligned import Aligned, Source
 from specrun.engine.columns import Column
 from specrun.engine.requests import request_of
 from specrun.graph import Field, Input, Plan, Series, Timeline
-from specrun.market import off_calendar_warning
 from specrun.market.model import Labels, Origin, Table
 
 
@@ -63,7 +63,7 @@ def _check(plan: Plan, source: Source) -> None:
         if plan.calendar.comes_from_data and plan.calendar.names:
             years = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
             days = plan.calendar.scheduled_days(int(years[0]), int(years[1]))
-        if warning := off_calendar_warning(source.table, days):
+        if warning := market.off_calendar_warning(source.table, days):
             source.warnings.append(warning)
 
 
