@@ -170,6 +170,20 @@ def test_a_variant_replaces_parts_and_errors_point_to_the_file_that_holds_the_fo
         run(child, parameters={"k": 0}, until="2024-01-01")
 
 
+@pytest.mark.parametrize(
+    ("limit", "message"),
+    [
+        ("graph.resolver.MAX_NODES", "the spec has over 500 terms"),
+        ("engine.frame.MAX_VALUES", "values, and the limit is 500"),
+        ("engine.frame.MAX_WORK_ON_DATA", "steps, and the limit is 5e\\+02"),
+    ],
+)
+def test_the_limits_that_only_a_huge_spec_would_reach(monkeypatch, limit, message):
+    monkeypatch.setattr(f"specrun.{limit}", 500)
+    with pytest.raises(specrun.SpecrunError, match=message):
+        run("ndxlv")
+
+
 def test_a_chain_of_five_thousand_formulas_written_backwards(audit_of):
     chain = "".join(f"  f{n}: f{n - 1} + 1\n" for n in range(5000, 0, -1))
     assert values(

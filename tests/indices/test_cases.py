@@ -66,6 +66,11 @@ def test_case(name, shared, tmp_path):
             assert {audit.loc[date, "power"]} == set(rows["power"])
 
 
+def test_disruptions_of_other_components_are_ignored_with_a_note(shared):
+    outcome = cli("nxqdv356", "--data", shared / "data/stress", "--out", "-")
+    assert "note: disruptions: 210 rows are ignored" in outcome.err
+
+
 def test_the_stress_data_reaches_the_floor_and_every_solution(shared):
     audit = run("nxqdv406", shared / "data/stress").audit
     assert ((audit["level"] - audit["reference_level"] / 4).abs() < 1e-4).any()

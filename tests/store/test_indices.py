@@ -3,6 +3,7 @@
 import csv
 import shutil
 
+import pandas as pd
 import pytest
 
 from tests.support import INDICES, cli
@@ -16,7 +17,7 @@ IFED = {
 # Across a month-end, which is when NDXPRIVB allocates, and NXQDV's Wednesday.
 SEPTEMBER = ["2025-09-29", "2025-09-30", "2025-10-01", "2025-10-02"]
 # NDXLV's reference date is a month-end, and its effective date is 22 September.
-RECONSTITUTION = ["2025-08-29", "2025-09-02", "2025-09-19", "2025-09-22", "2025-09-23"]
+RECONSTITUTION = pd.bdate_range("2025-08-28", "2025-09-23").drop("2025-09-01").astype(str).tolist()
 
 
 def settings_of(index):

@@ -35,8 +35,8 @@ COMMANDS = {
 _OVERVIEW = (
     "other commands (each takes --help):\n"
     + "".join(f"  {name:<10}{about}\n" for name, about in COMMANDS.items())
-    + "\nexit status: 0 success; 1 a comparison, example or verification that failed, or a\n"
-    "restatement that was not allowed; 2 a bad spec, input or call"
+    + "\nexit status: 0 if all is well; 1 if something differs (compare, verify, an example, or\n"
+    "an update that would restate); 2 if the spec, the data or the options are at fault"
 )
 
 

@@ -13,7 +13,7 @@ MONTHS_TO_1970 = 1970 * 12
 
 
 def align_daily(source: Source, part: Field, first: int, last: int) -> Aligned:
-    """A row dated on a day that is no Index Day is ignored, and is never carried."""
+    """Only rows of Index Days count, also as the source of a carried value."""
     input, table = source.input, source.table
     name = part.name or VALUE
     values = source.numbers(part, name) if name in table.columns else np.full(len(table), np.nan)

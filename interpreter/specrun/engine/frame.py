@@ -121,7 +121,8 @@ def bind(
         own = listed if is_listed else elements[input.dimension]
         source = Source(input, table, timeline.days, own, is_listed, labels)
         inputs.update(align_input(plan, timeline, source, last))
-        notes += [*table.notes, *source.notes]
+        # The sample has rows for every bundled index, which is nothing to tell the user of.
+        notes += [*table.notes, *(() if market.synthetic else source.notes)]
         warnings += [*table.warnings, *source.warnings]
     if until is not None and ended_by:
         notes.append(

@@ -88,7 +88,7 @@ def _date_arithmetic(r: Resolver, sign: str, left: Node, right: Node, span: Span
     series = r.given.get(count.tag) if isinstance(count, Read) else None
     if series and series.field and series.field.kind in ("price", "rate", "volatility"):
         message = f"a date cannot be shifted by a {series.field.kind}"
-        raise refuse(span, message, "a date plus or minus n counts Index Days")
+        raise refuse(span, message, "a date can only be moved by a count of Index Days")
     value = r.constant(count, shapes=False)
     if value is not None and not abs(value) < 1e6:
         raise refuse(count.span, f"{value:g} days is further than any calendar goes")

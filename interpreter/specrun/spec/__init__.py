@@ -1,4 +1,4 @@
-"""YAML text into a validated spec that knows each value's line and column."""
+"""Loading and validating a spec, with the position of every value kept for messages."""
 
 from specrun.spec.document import Fields, Scalar
 from specrun.spec.files import SpecFile, bundled_specs, schema_path
