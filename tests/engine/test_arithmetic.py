@@ -12,7 +12,8 @@ from specrun.formula import arithmetic
 from tests.formulas import arithmetic as formulas
 from tests.support import run, write_spec
 
-PYTHON = {"sqrt": math.sqrt, "ln": math.log, "exp": math.exp}
+# fabs, because abs would turn a complex power, which a spec refuses, back into a number.
+PYTHON = {"abs": math.fabs, "sqrt": math.sqrt, "ln": math.log, "exp": math.exp}
 
 
 def powers_and_logs(inner):

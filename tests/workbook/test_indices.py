@@ -62,6 +62,16 @@ def test_levels_are_recalculated_and_follow_the_target(
     assert valued - inputs - {"wednesday", "allocation_date"} == {"date"}
 
 
+@pytest.mark.parametrize(("spec", "decimals"), [row[::2] for row in TIME_SERIES])
+def test_the_whole_history_on_real_data(office, shared, tmp_path, spec, decimals):
+    """Only at this length did LibreOffice's threads report circular references that are none."""
+    data = ["--data", shared / "data/market", "--data", shared / "data/stand-ins"]
+    succeed(spec, *data, "--out", tmp_path / "run")
+    succeed("workbook", tmp_path / "run")
+    [sheets] = office.open(tmp_path / "run/workbook.xlsx")
+    assert_levels(sheets, tmp_path / "run", decimals)
+
+
 def test_disruptions_delay_a_rebalance_as_in_the_run(office, shared, tmp_path):
     succeed("nxqdv356", "--data", shared / "data/stress", "--out", tmp_path / "run")
     succeed("workbook", tmp_path / "run", "--from", "2020-01-02")
