@@ -38,7 +38,7 @@ def summary(result: Result) -> str:
     spec, dates, levels = result.plan.spec, result.level_dates, result.levels
     summed = figures(dates, levels)
     total = levels[-1] / levels[0] - 1 if levels[0] else math.nan
-    rows = {"dates": f"{dates[0]} to {dates[-1]}, {len(dates):,} Index Days"}
+    rows = {"dates": f"{dates[0]} to {dates[-1]}, {len(dates):,} Index Day{'s' * (len(dates) > 1)}"}
     for key in result.plan.published:
         rows[f"last {key}"] = published_texts(result, key)[-1]
     rows["return"] = f"{percent(total)} in all, {percent(summed.annual_return)} a year"
