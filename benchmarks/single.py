@@ -10,16 +10,10 @@ from specrun.api.job import Sources, plan_of, prepare
 from specrun.engine import bind, evaluate
 from specrun.engine.program import Program
 from specrun.engine.state import State
-from tests.twins import ifedlv, ndxprivb, nxqdv, xndx5e
+from tests.twins.catalogue import TWINS
 
-TWINS = {
-    "ndxprivb": (ndxprivb, {}),
-    "nxqdv356": (nxqdv, {}),
-    "nxqdv406": (nxqdv, {"vol_target": 0.4}),
-    "ifedlv5": (ifedlv, {}),
-    "ifedlv10": (ifedlv, {"vol_target": 0.1}),
-    "xndx5e": (xndx5e, {}),
-}
+# XNDX5E comes last, because the other peers are measured on what it leaves.
+SPECS = ["ndxprivb", "nxqdv356", "nxqdv406", "ifedlv5", "ifedlv10", "xndx5e"]
 
 
 def evaluation(frame):
@@ -37,7 +31,8 @@ def evaluation(frame):
 
 def measure():
     rows, whole = [], []
-    for spec, (twin, parameters) in TWINS.items():
+    for spec in SPECS:
+        twin, parameters = TWINS[spec]
         with tempfile.TemporaryDirectory() as scratch:
             folders = data_folders(spec, scratch)
             job, prepared = (

@@ -8,17 +8,7 @@ import pytest
 from specrun.spec import bundled_specs
 from tests.conftest import ROOT
 from tests.support import INDICES, cli, run
-from tests.twins import ifedlv, ndxlv, ndxprivb, nxqdv, xndx5e
-
-TWINS = {
-    "ndxprivb": (ndxprivb, {}),
-    "xndx5e": (xndx5e, {}),
-    "nxqdv356": (nxqdv, {}),
-    "nxqdv406": (nxqdv, {"vol_target": 0.4}),
-    "ifedlv5": (ifedlv, {}),
-    "ifedlv10": (ifedlv, {"vol_target": 0.1}),
-    "ndxlv": (ndxlv, {}),
-}
+from tests.twins.catalogue import TWINS
 
 
 @pytest.mark.parametrize("spec", INDICES)

@@ -9,18 +9,10 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from . import ifedlv, ndxlv, ndxprivb, nxqdv, xndx5e
+from . import ifedlv, ndxprivb, nxqdv
+from .catalogue import TWINS
 from .common import rounded
 
-TWINS = {
-    "ndxprivb": (ndxprivb, {}),
-    "xndx5e": (xndx5e, {}),
-    "nxqdv356": (nxqdv, {}),
-    "nxqdv406": (nxqdv, {"vol_target": 0.4}),
-    "ifedlv5": (ifedlv, {}),
-    "ifedlv10": (ifedlv, {"vol_target": 0.1}),
-    "ndxlv": (ndxlv, {}),
-}
 CASES = [f"{index}-{data}" for index in TWINS for data in ("real", "stress")]
 CASES += ["ndxprivb-variant", "ndxprivb-late"]
 

@@ -12,7 +12,6 @@ from specrun.calendars import is_calendar
 from specrun.engine.examples import Outcome, run_examples
 from specrun.errors import Place, Problem, SpecError, SpecrunError, in_order
 from specrun.formula.base import Type
-from specrun.formula.tree import FirstDate
 from specrun.formula.values import show, show_month
 from specrun.graph import Input, Plan, Timeline, build_plan, lay_out, plan_file
 from specrun.graph.days import check_calendar_name
@@ -76,7 +75,7 @@ def _facts(plan: Plan, timeline: Timeline) -> dict[str, Any]:
         "symbol": plan.spec.symbol,
         "name": plan.spec.name,
         "formulas": len({cell.name for cell in plan.cells.values() if not cell.is_check}),
-        "base_date": None if _starts_by_data(plan) else timeline.show(timeline.base),
+        "base_date": None if plan.starts_by_data else timeline.show(timeline.base),
         "calendar_from_data": plan.calendar.comes_from_data,
         "inputs": list(_inputs(plan, timeline)),
         "parameters": {
@@ -90,10 +89,6 @@ def _facts(plan: Plan, timeline: Timeline) -> dict[str, Any]:
     }
 
 
-def _starts_by_data(plan: Plan) -> bool:
-    return any(isinstance(node, FirstDate) for node in plan.base_date.walk())
-
-
 def _inputs(plan: Plan, timeline: Timeline) -> Iterator[dict[str, Any]]:
     for name, input in plan.inputs.items():
         if name in plan.underlying:
@@ -101,7 +96,7 @@ def _inputs(plan: Plan, timeline: Timeline) -> Iterator[dict[str, Any]]:
             for item in _inputs(inner, lay_out(inner)):
                 yield {**item, "through": item.get("through", name)}
             continue
-        first = None if _starts_by_data(plan) else _first_needed(plan, timeline, input)
+        first = None if plan.starts_by_data else _first_needed(plan, timeline, input)
         yield {
             "name": name,
             "kind": "monthly " * input.monthly + input.kind,

@@ -37,6 +37,11 @@ class Calendar:
             days = np.union1d(days, extra[(extra > days[0]) & (extra < days[-1])])
         return self.without_closed(days)
 
+    def scheduled_around(self, days: Dates) -> Dates:
+        """The scheduled days of the years that these days span."""
+        first, last = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
+        return self.scheduled_days(int(first), int(last))
+
     def without_closed(self, days: Dates) -> Dates:
         if not self.closed:
             return days

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +11,8 @@ from specrun.cli.run_options import add_run_options, say
 
 if TYPE_CHECKING:
     from specrun.scenarios.gathering import Gathered
+    from specrun.scenarios.work import Work
+    from specrun.scenarios.writing import Outcomes
 
 
 def add_batch_options(parser: argparse.ArgumentParser, suffix: str, table: str) -> None:
@@ -30,12 +33,22 @@ def add_batch_options(parser: argparse.ArgumentParser, suffix: str, table: str) 
     )
 
 
-def print_ranges(title: str, gathered: Gathered, folder: Path) -> None:
+def print_table(work: Work, outcomes: Outcomes) -> Gathered:
+    """For `--out -`."""
+    from specrun.record.columnar import csv_text
+    from specrun.scenarios.gathering import gather, table_of
+
+    gathered = gather(work, outcomes, lambda _: None)
+    sys.stdout.write(csv_text(table_of(work, gathered)))
+    return gathered
+
+
+def print_ranges(title: str, synthetic: bool, gathered: Gathered, folder: Path) -> None:
     import numpy as np
 
     from specrun.views.summary import percent, row
 
-    print(title)
+    print(title + " (synthetic sample data)" * synthetic)
     print(row("", f"{'lowest':>12} {'median':>12} {'highest':>12}"))
     for name, values in gathered.figures.items():
         known = values[~np.isnan(values)]

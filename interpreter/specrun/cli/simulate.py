@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
-import sys
 from pathlib import Path
 
-from specrun.cli.batch_options import add_batch_options, print_ranges, warn_of_failures
+from specrun.cli.batch_options import add_batch_options, print_ranges, print_table, warn_of_failures
 from specrun.cli.run_options import default_folder, job_from, say, say_if_synthetic, say_notes
 from specrun.errors import SpecrunError
 
@@ -37,8 +36,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from specrun.api.scenarios import simulation_of
-    from specrun.record.columnar import csv_text
-    from specrun.scenarios.gathering import gather, table_of
     from specrun.scenarios.workers import outcomes
     from specrun.scenarios.writing import write_simulation
 
@@ -51,8 +48,7 @@ def execute(args: argparse.Namespace) -> int:
         say("warning", text)
     results = outcomes(simulation, args.scheduler, args.workers)
     if args.out == "-":
-        gathered = gather(simulation, results, lambda _: None)
-        sys.stdout.write(csv_text(table_of(simulation, gathered)))
+        gathered = print_table(simulation, results)
     else:
         folder = Path(args.out) if args.out else default_folder(job, "-paths")
         if isinstance(paths, str) and Path(paths).resolve().is_relative_to(folder.resolve()):
@@ -62,9 +58,7 @@ def execute(args: argparse.Namespace) -> int:
         gathered = write_simulation(simulation, results, folder, args.save_inputs)
         dates, count = simulation.dates, simulation.count
         title = f"{job.plan.spec.symbol}: {count:,} path{'s' * (count > 1)} from {dates[0]} to {dates[-1]}"
-        print_ranges(
-            title + " (synthetic sample data)" * job.data.market.synthetic, gathered, folder
-        )
+        print_ranges(title, job.data.market.synthetic, gathered, folder)
         if (kept := len(simulation.quantile_days)) < len(dates):
             say(
                 "note",

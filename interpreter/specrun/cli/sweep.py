@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 
-from specrun.cli.batch_options import add_batch_options, print_ranges, warn_of_failures
+from specrun.cli.batch_options import add_batch_options, print_ranges, print_table, warn_of_failures
 from specrun.cli.run_options import (
     default_folder,
     job_from,
@@ -36,8 +35,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from specrun.record.columnar import csv_text
-    from specrun.scenarios.gathering import gather, table_of
     from specrun.scenarios.sweeping import Sweep
     from specrun.scenarios.variant_files import read_variants
     from specrun.scenarios.variants import make_variants
@@ -60,15 +57,12 @@ def execute(args: argparse.Namespace) -> int:
         say("note", f"the variants run one at a time, in parallel, because {sweep.why_single}")
     results = outcomes(sweep, args.scheduler, args.workers)
     if args.out == "-":
-        gathered = gather(sweep, results, lambda _: None)
-        sys.stdout.write(csv_text(table_of(sweep, gathered)))
+        gathered = print_table(sweep, results)
     else:
         folder = Path(args.out) if args.out else default_folder(job, "-sweep")
         gathered = write_sweep(sweep, results, folder)
         title = f"{plan.spec.symbol}: {sweep.count:,} variant{'s' * (sweep.count > 1)} of {', '.join(sweep.names)}"
-        print_ranges(
-            title + " (synthetic sample data)" * job.data.market.synthetic, gathered, folder
-        )
+        print_ranges(title, job.data.market.synthetic, gathered, folder)
     warn_of_failures(gathered, "variants")
     say_if_synthetic(job)
     return 0

@@ -61,8 +61,7 @@ def _check(plan: Plan, source: Source) -> None:
     if input.is_daily and len(source.table):
         days = source.days
         if plan.calendar.comes_from_data and plan.calendar.names:
-            years = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
-            days = plan.calendar.scheduled_days(int(years[0]), int(years[1]))
+            days = plan.calendar.scheduled_around(days)
         if warning := market.off_calendar_warning(source.table, days):
             source.warnings.append(warning)
 

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
+from specrun.calendars import Dates
 from specrun.engine.aligned import Aligned, Source, day_positions
 from specrun.engine.columns import Column
 from specrun.graph import Field
 from specrun.market.model import VALUE
 
-MONTHS_TO_1970 = 1970 * 12
+
+def month_numbers(dates: Dates) -> NDArray[np.int64]:
+    """Each date's month, as formulas count months."""
+    return dates.astype("datetime64[M]").astype(np.int64) + 1970 * 12
 
 
 def align_daily(source: Source, part: Field, first: int, last: int) -> Aligned:
@@ -39,7 +44,7 @@ def align_daily(source: Source, part: Field, first: int, last: int) -> Aligned:
 
 def align_monthly(source: Source, part: Field) -> Aligned:
     """Indexed by month rather than by day."""
-    months = source.table.array("date").astype("datetime64[M]").astype(int) + MONTHS_TO_1970
+    months = month_numbers(source.table.array("date"))
     first = int(months.min()) if len(months) else 0
     values = np.full((int(months.max(initial=first)) + 1 - first, 1), np.nan)
     values[months - first, 0] = source.numbers(part, VALUE)

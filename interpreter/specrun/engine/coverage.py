@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from specrun.engine.align_values import MONTHS_TO_1970
+from specrun.engine.align_values import month_numbers
 from specrun.engine.aligned import day_positions
 from specrun.engine.days import dates_with_values
 from specrun.errors import DataError, SpecrunError
@@ -104,8 +104,7 @@ def _shortfall(
     assert series.input is not None
     name = series.input.name
     if series.monthly:
-        first = int(market.tables[name].array("date").min().astype("datetime64[M]").astype(int))
-        first += MONTHS_TO_1970
+        first = int(month_numbers(market.tables[name].array("date")).min())
         return (f"in {show_month(first)}", show_month(needed)) if first > needed else None
     if (
         name in spans

@@ -56,8 +56,7 @@ def _event_dates(plan: Plan, market: Market, name: str) -> Dates:
 def refuse_long_closures(plan: Plan, days: Dates) -> None:
     """Too many scheduled days dropped in a row means a hole in a file, not a closed market."""
     calendar = plan.calendar
-    years = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
-    scheduled = calendar.scheduled_days(int(years[0]), int(years[1]))
+    scheduled = calendar.scheduled_around(days)
     dropped = np.searchsorted(scheduled, days[1:]) - np.searchsorted(
         scheduled, days[:-1], side="right"
     )

@@ -225,7 +225,7 @@ def _limit_size(
 
 
 def _derived_notes(plan: Plan, timeline: Timeline) -> list[str]:
-    if not any(isinstance(node, FirstDate) for node in plan.base_date.walk()):
+    if not plan.starts_by_data:
         return []
     date = timeline.show(timeline.base)
     return [

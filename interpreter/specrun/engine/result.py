@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from specrun.calendars import Dates
-from specrun.engine.align_values import MONTHS_TO_1970
+from specrun.engine.align_values import month_numbers
 from specrun.engine.columns import Column
 from specrun.engine.frame import Frame
 from specrun.engine.state import State
@@ -117,8 +117,7 @@ class Result:
     def _months(self, series: Series) -> np.typing.NDArray[np.int64]:
         """The month of a monthly input that is due on each day."""
         assert series.input is not None
-        months = self.audit_dates.astype("datetime64[M]").astype(np.int64) + MONTHS_TO_1970
-        return months - series.input.known_after
+        return month_numbers(self.audit_dates) - series.input.known_after
 
     def _first_reader(self, key: str) -> Floats:
         timeline = self.frame.timeline

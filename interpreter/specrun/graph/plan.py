@@ -10,7 +10,7 @@ from typing import Any
 from specrun.calendars import Calendar, Schedule
 from specrun.errors import Problem
 from specrun.formula.base import Node, Type
-from specrun.formula.tree import Cases, Variable
+from specrun.formula.tree import Cases, FirstDate, Variable
 from specrun.spec import Entry, Spec
 
 LEVEL = "level"
@@ -189,6 +189,11 @@ class Plan:
     shaping: frozenset[str]  # the parameters whose values gave the trees their shape
     warnings: tuple[Problem, ...]
     underlying: Mapping[str, Plan]
+
+    @property
+    def starts_by_data(self) -> bool:
+        """Whether the base date is worked out from an input's first row."""
+        return any(isinstance(node, FirstDate) for node in self.base_date.walk())
 
     @cached_property
     def cells(self) -> Mapping[str, Cell]:

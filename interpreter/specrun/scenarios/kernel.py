@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from specrun.engine import Column, Frame
-from specrun.engine.align_values import MONTHS_TO_1970
+from specrun.engine.align_values import month_numbers
 from specrun.engine.figures import Figures, figures_from_sums
 from specrun.formula.base import Node, Type
 from specrun.formula.builtins import OPERATIONS
@@ -180,7 +180,7 @@ class Kernel:
                 lowering.present[key] = self.first, self.frame.last
             self._write_kept(key)
         elif key in lowering.histories:
-            months = self.frame.timeline.days.astype("datetime64[M]").astype(int) + MONTHS_TO_1970
+            months = month_numbers(self.frame.timeline.days)
             due = lowering.shared_row((key, "due"), (months - input.known_after).astype(float))
             with lowering.out.under(f"if shared[{due}, t] != shared[{due}, t - 1]"):
                 row = lowering.histories[key].row(f"int(shared[{due}, t])")

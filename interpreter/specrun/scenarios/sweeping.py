@@ -76,19 +76,17 @@ class Sweep(Work):
 
     def _prepare_kernel(self) -> None:
         plan = _with_plain_parameters(self.plan, self.names)
+        moving = moving_cells(plan, self.names)
         try:
             market, underlying = with_underlying(plan, self.data, self.until)
             frame = bind(plan, market, self.until, varying=self.names)
-            known = _shared_values(frame, moving_cells(plan, self.names))
+            known = _shared_values(frame, moving)
         except SpecrunError:
             # Some variants may get by without what is missing. The others will each say why not.
             self.why_single = "the data does not serve every value of the parameters"
             return
         self.inputs = Result(frame, {}, underlying=underlying)
-        starts = [
-            frame.timeline.needs.first.get(key, frame.last)
-            for key in moving_cells(plan, self.names)
-        ]
+        starts = [frame.timeline.needs.first.get(key, frame.last) for key in moving]
         self.kernel = Kernel(
             frame, known, min([frame.timeline.base, *starts]), frame.timeline.base, self.names
         )
