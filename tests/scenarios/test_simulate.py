@@ -16,6 +16,7 @@ LAST_DECIMAL = {
     "ifedlv10": 0.01,
 }
 LAST_DECIMAL |= {"xndx5e": 0, "ndxprivb_decrement": 0, "sofr_index": 1e-8, "sixty_forty": 0}
+LAST_DECIMAL |= {"sonia_index": 1e-8, "risk_control": 0, "daily_leverage": 0}
 
 
 def with_path(real, path, last, folder):

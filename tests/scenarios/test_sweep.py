@@ -25,6 +25,9 @@ GRIDS = {
     "ndxprivb_decrement": ({"decrement": "0:5%:24"}, 0),
     "risk_control": ({"vol_target": "5%:25%:24"}, 0),
     "sixty_forty": ({"equity_weight": "0:1:24"}, 0),
+    "daily_leverage": ({"leverage": "-2:3:24"}, 0),
+    "sofr_index": ({"basis": "350:370:24"}, 1e-8),
+    "sonia_index": ({"basis": "350:370:24"}, 1e-8),
 }
 
 
@@ -57,6 +60,8 @@ def test_also_with_disruptions_gaps_and_secret_inputs(spec, shared, compiled_onl
     ("spec", "grid", "reason"),
     [
         ("ndxlv", {"max_weight": "8%,9%,10%,12%,15%"}, "a dimension that comes from data"),
+        ("top3", {"base_value": "100,250"}, "a dimension that comes from data"),
+        ("equal_weight", {"base_value": "100,250"}, "a dimension that comes from data"),
         ("xndx5e", {"base_date": "2020-01-02,2021-01-04"}, "base_date is a date"),
         ("risk_control", {"lag": "1,2,5"}, "lag changes the days"),
         ("ndxprivb_decrement", {"NDXPRIVB.fee": "0,1%"}, "belongs to another spec"),

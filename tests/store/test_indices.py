@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from specrun.spec import bundled_specs
 from tests.support import INDICES, cli
 
 IFED = {
@@ -18,10 +19,15 @@ IFED = {
 SEPTEMBER = ["2025-09-29", "2025-09-30", "2025-10-01", "2025-10-02"]
 # NDXLV's reference date is a month-end, and its effective date is 22 September.
 RECONSTITUTION = pd.bdate_range("2025-08-28", "2025-09-23").drop("2025-09-01").astype(str).tolist()
+# The equal-weight example's effective date is 22 December, and the year's end follows.
+DECEMBER = pd.bdate_range("2025-12-19", "2025-12-31").drop("2025-12-25").astype(str).tolist()
+EXAMPLES = [name.removeprefix("examples/") for name in bundled_specs() if "examples/" in name]
 
 
 def settings_of(index):
     own = {"ifedlv5": IFED, "ifedlv10": IFED, "ndxlv": {"base_date": "2025-06-20"}}
+    own["equal_weight"] = own["ndxlv"]
+    own["ndxprivb_decrement"] = {"base_date": "2025-06-02", "NDXPRIVB.base_date": "2025-06-02"}
     settings = own.get(index, {"base_date": "2025-06-02"})
     return [word for pair in settings.items() for word in ("--set", "=".join(pair))]
 
@@ -37,10 +43,10 @@ def deliver(source, target, last, since="2018"):
         (target / path.name).write_text(header + "".join(rows))
 
 
-@pytest.mark.parametrize("index", INDICES)
+@pytest.mark.parametrize("index", [*INDICES, *EXAMPLES])
 def test_day_by_day_gives_the_levels_of_one_run(desk, sample_data, index):
     desk.spec, options = index, settings_of(index)
-    evenings = RECONSTITUTION if index == "ndxlv" else SEPTEMBER
+    evenings = {"ndxlv": RECONSTITUTION, "equal_weight": DECEMBER}.get(index, SEPTEMBER)
     for last in evenings:
         deliver(sample_data(index), desk.data, last, "2024-04" if index == "ndxlv" else "2018")
         facts = desk.facts(*options)
