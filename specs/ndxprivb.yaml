@@ -470,6 +470,13 @@ examples:
       CPI[2025-09-01]: 206.04
     expect: 3.02
 
+  the initial correlation does not scale a variance:
+    formula: ewma_covariance[0.93, XNDX, XNDX]
+    date: 2009-12-30
+    given:
+      initial_correlation: 25%
+    expect: 0.0441 / 252
+
   the daily limit holds a component back:
     formula: final_exposure[NGXT]
     given:

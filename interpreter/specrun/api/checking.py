@@ -7,17 +7,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from specrun.api.examples import run_examples
 from specrun.api.feed import time_zone
 from specrun.api.job import Job
 from specrun.api.planning import plan_file
 from specrun.calendars import is_calendar
 from specrun.engine.branches import Untaken, untaken_branches
-from specrun.engine.interpreter.examples import Outcome, run_example
+from specrun.engine.interpreter.examples import Outcome
 from specrun.engine.symptoms import symptoms
 from specrun.errors import Place, Problem, SpecError, SpecrunError, in_order
 from specrun.formula.types import Type
 from specrun.formula.values import show, show_month
-from specrun.graph import Input, Plan, build_plan
+from specrun.graph import Input, Plan
 from specrun.graph.checks.allowances import allowances
 from specrun.graph.declare.names import Names
 from specrun.graph.plan import Parameter
@@ -88,7 +89,7 @@ def check_spec(
         time_zone(plan)
         max_move(plan)
         stated_zone(plan)
-        examples = _run_examples(plan, timeline) if plan.examples else _inherited_examples(plan)
+        examples = run_examples(plan, timeline)
         if replan:
             plan = replan()
             timeline = lay_out(plan)
@@ -140,17 +141,6 @@ def _check_publishers(plan: Plan) -> None:
             )
     if problems:
         raise SpecError(*problems)
-
-
-def _inherited_examples(plan: Plan) -> list[Outcome]:
-    """A variant without examples has its parent's, under the parameters that they were made for."""
-    spec = plan.spec.parent
-    while spec is not None and not spec.examples:
-        spec = spec.parent
-    if spec is None:
-        return []
-    parent = build_plan(spec, with_examples=True)
-    return _run_examples(parent, lay_out(parent))
 
 
 def _facts(plan: Plan, timeline: Timeline) -> dict[str, Any]:
@@ -225,18 +215,3 @@ def _first_needed(plan: Plan, timeline: Timeline, input: Input) -> str | None:
 def _lead(plan: Plan, timeline: Timeline, input: Input) -> int | None:
     first = _wanted(plan, timeline, input)
     return None if first is None or input.monthly else timeline.base - first
-
-
-def _run_examples(plan: Plan, timeline: Timeline) -> list[Outcome]:
-    outcomes = []
-    for number, example in enumerate(plan.examples):
-        own_plan, own_timeline = plan, timeline
-        if example.settings:
-            try:
-                own_plan = build_plan(plan.spec, example.settings, with_examples=True)
-            except SpecrunError as error:
-                reason = error.problems[0].message if isinstance(error, SpecError) else str(error)
-                raise SpecError(Problem(example.entry.key.place(), reason)) from None
-            own_timeline = lay_out(own_plan)
-        outcomes.append(run_example(own_plan, own_timeline, own_plan.examples[number]))
-    return outcomes

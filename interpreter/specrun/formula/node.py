@@ -38,7 +38,7 @@ class Node:
     def __post_init__(self) -> None:
         self._fields = tuple([getattr(self, name) for name in self.field_names])
         self.children: tuple[Node, ...] = tuple(_nodes_in(self._fields))
-        self.depth: int = 1 + max([child.depth for child in self.children], default=0)
+        self.depth: int = 1 + max([child.depth for child in self.children]) if self.children else 1
         self._hash = hash((self.visit_method, self._fields))
 
     def __hash__(self) -> int:
@@ -51,15 +51,21 @@ class Node:
 
     def walk(self) -> Iterator[Node]:
         """This node and all below it, in written order."""
-        pending = [self]
+        found, pending = [], [self]
         while pending:
-            node = pending.pop()
-            yield node
-            pending.extend(reversed(node.children))
+            found.append(node := pending.pop())
+            pending += node.children[::-1]
+        return iter(found)
 
     def find(self, kind: builtins.type[N]) -> list[N]:
         """The nodes of one kind in this tree, in written order."""
         return [node for node in self.walk() if isinstance(node, kind)]
+
+    def at(self, span: Span) -> Self:
+        """The same tree, as written in another place."""
+        copy = object.__new__(self.__class__)
+        copy.__dict__.update(self.__dict__, span=span)
+        return copy
 
     def map_children(self, change: Callable[[Node], Node]) -> Self:
         """A copy in which each child is replaced by what `change` gives for it."""

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
 from specrun.calendars import Calendar
 from specrun.calendars.pinned import PinnedCalendar
 from specrun.calendars.source import Dates
+from specrun.formula.tree import Param
+from specrun.formula.types import Type
 from specrun.graph.build import build_plan
 from specrun.graph.decisions import Decisions
 from specrun.graph.plan import Plan
@@ -44,6 +46,16 @@ def replan(plan: Plan, settings: Mapping[str, str]) -> Plan:
         build_plan(plan.spec, {**plan.settings, **settings}, plan.gaps, decisions=plan.decisions),
         pinned,
     )
+
+
+def shaping_parameters(plan: Plan, names: Collection[str]) -> list[str]:
+    """Those of the named parameters that cannot take another value without a new plan."""
+    trees = [tree for cell in plan.cells.values() for tree in (*cell.trees, cell.start, cell.end)]
+    nodes = [node for tree in (*trees, plan.base_date) if tree is not None for node in tree.walk()]
+    fixed = [node for node in nodes if node.type in (Type.DAY, Type.DATE, Type.MONTH)]
+    fixed += [p.tree for n, p in plan.parameters.items() if n not in names and (p.low or p.high)]
+    shaping = {*plan.shaping, *(n.name for tree in set(fixed) for n in tree.find(Param))}
+    return [name for name in names if name in shaping]
 
 
 def days_of_calendars(plan: Plan, first_year: int, last_year: int) -> Days:

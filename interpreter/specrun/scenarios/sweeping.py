@@ -19,12 +19,11 @@ from specrun.formula.tree import Param
 from specrun.formula.types import Type
 from specrun.formula.values import show
 from specrun.graph import Plan
-from specrun.graph.recipe import replan
+from specrun.graph.recipe import replan, shaping_parameters
 from specrun.recursion import deep_recursion
 from specrun.scenarios.kernel import Kernel, moving_cells, why_not_compiled
 from specrun.scenarios.variants import Variants, parameter_of
 from specrun.scenarios.work import Batch, Levels, Outcome, Recipe, Work, blank_outcome, lanes_for
-from specrun.timeline.static import StaticValues
 
 # So few take less time as single runs than compiling would.
 _TOO_FEW_TO_COMPILE = 20
@@ -148,13 +147,8 @@ class Sweep(Work):
 
 def _with_values(bound: BoundPlan, values: Mapping[str, float]) -> BoundPlan:
     """The same days and aligned inputs, with other values for the parameters that vary."""
-    parameters = {
-        n: replace(p, value=values[n]) if n in values else p
-        for n, p in bound.plan.parameters.items()
-    }
-    plan, old = replace(bound.plan, parameters=parameters), bound.timeline.static
-    static = StaticValues(plan, old.days, old.first_dates, (), old.calendars)
-    return replace(bound, plan=plan, timeline=replace(bound.timeline, static=static))
+    timeline = bound.timeline.with_values(values)
+    return replace(bound, plan=timeline.static.plan, timeline=timeline)
 
 
 def _with_attributes(plan: Plan, names: list[str]) -> Plan:
@@ -192,23 +186,8 @@ def _why_planned_again(plan: Plan, names: list[str]) -> str:
             return f"{name} belongs to another spec"
         if plan.parameters[name].type is not Type.NUMBER:
             return f"{name} is {plan.parameters[name].type.value}"
-    plan = _with_plain_parameters(plan, names)
-    trees = [tree for cell in plan.cells.values() for tree in (*cell.trees, cell.start, cell.end)]
-    nodes = [node for tree in (*trees, plan.base_date) if tree is not None for node in tree.walk()]
-    fixed = [node for node in nodes if node.type in (Type.DAY, Type.DATE, Type.MONTH)]
-    fixed += [p.tree for n, p in plan.parameters.items() if n not in names and (p.low or p.high)]
-    shaping = {
-        *plan.shaping,
-        *(n.name for tree in fixed for n in tree.find(Param)),
-    }
-    return next(
-        (
-            f"{name} changes the days or the shape of the formulas"
-            for name in names
-            if name in shaping
-        ),
-        "",
-    )
+    shaping = shaping_parameters(_with_plain_parameters(plan, names), names)
+    return f"{shaping[0]} changes the days or the shape of the formulas" if shaping else ""
 
 
 def _shared_values(bound: BoundPlan, moving: list[str]) -> dict[str, Any]:

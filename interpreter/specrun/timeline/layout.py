@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -48,6 +48,15 @@ class Timeline:
 
     def show(self, day: int) -> str:
         return show(self.dates[day], Type.DATE)
+
+    def with_values(self, values: Mapping[str, float]) -> Timeline:
+        """The same days, with other values for parameters that do not shape the plan."""
+        old = self.static
+        changed = {n: replace(old.plan.parameters[n], value=value) for n, value in values.items()}
+        plan = replace(old.plan, parameters={**old.plan.parameters, **changed})
+        return replace(
+            self, static=StaticValues(plan, old.days, old.first_dates, (), old.calendars)
+        )
 
     def parameter(self, name: str) -> Any:
         """A parameter's value, also of one that depends on the calendar."""

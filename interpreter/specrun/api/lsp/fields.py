@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from enum import Enum, auto
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from specrun.spec.document import Fields, Items, Scalar
@@ -89,14 +90,16 @@ class Written(NamedTuple):
 
     @property
     def holds(self) -> Holds:
-        trail = self.local_trail
-        for holds, patterns in (_KEY_PATTERNS if self.is_key else _VALUE_PATTERNS).get(
-            len(trail), ()
-        ):
-            if all(wanted in ("*", step) for wanted, step in zip(patterns, trail, strict=True)):
-                return holds
-        is_formula = {"string", "number", "boolean"} <= set(types_of(schema_at(trail)))
-        return Holds.FORMULA if is_formula and not self.is_key else Holds.OTHER
+        return _held_at(tuple(map(str, self.local_trail)), self.is_key)
+
+
+@lru_cache(maxsize=10_000)  # an edit leaves nearly all places as they were
+def _held_at(trail: Trail, is_key: bool) -> Holds:
+    for holds, patterns in (_KEY_PATTERNS if is_key else _VALUE_PATTERNS).get(len(trail), ()):
+        if all(wanted in ("*", step) for wanted, step in zip(patterns, trail, strict=True)):
+            return holds
+    is_formula = {"string", "number", "boolean"} <= set(types_of(schema_at(trail)))
+    return Holds.FORMULA if is_formula and not is_key else Holds.OTHER
 
 
 def _by_length(table: Mapping[Holds, str]) -> dict[int, list[tuple[Holds, list[str]]]]:

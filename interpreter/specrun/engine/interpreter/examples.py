@@ -111,9 +111,9 @@ def _bound_plan(plan: Plan, timeline: Timeline, example: Example, day: int) -> B
     }
     named |= {
         (n.dimension, text)
+        for text in texts
         for tree in trees
         for n in tree.find(ElementOf)
-        for text in texts
         if not any(d == n.dimension for d, _ in named)
     }
     elements = with_pairs(

@@ -53,7 +53,9 @@ def element(
     target, home = scope.unwrap(written)
     if dimension.windows and (windows := _other_window(r, written, target, home, dimension)):
         return windows
-    head = next(below for below in target.walk() if not below.children)
+    head = target
+    while head.children:
+        head = head.children[0]
     is_bound = isinstance(head, syntax.Name) and head.name in home.bound
     wanted = None if is_bound else written_element(target)
     if (

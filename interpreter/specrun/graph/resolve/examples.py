@@ -15,14 +15,14 @@ from specrun.spec import Entry, Scalar
 
 
 def resolve_examples(r: Resolver) -> tuple[Example, ...]:
-    used, shaping = set(r.used), set(r.shaping)
+    used = set(r.used)
     examples = []
     for entry in r.names.spec.examples.values():
         try:
             examples.append(_example(r, entry))
         except SpecError as error:
             r.problems += error.problems
-    r.used, r.shaping = used, shaping  # an example is no use of a name
+    r.used = used  # an example is no use of a name
     return tuple(examples)
 
 

@@ -102,14 +102,14 @@ def _on_another_day(
 def _name(r: Resolver, written: syntax.Name, scope: Scope) -> Node:
     name, span = written.name, written.span
     if isinstance(value := scope.bound.get(name), Node):
-        return replace(value, span=span)
+        return value.at(span)
     if name == "t":
         return today(scope, span)
     if name == "m" and scope.month is not None:
         return scope.month
     if name in r.names.parameters:
         r.used.add(name)
-        return replace(r.parameter(name, scope, span).tree, span=span)
+        return r.parameter(name, scope, span).tree.at(span)
     if name == "pi":  # last, so that a spec's own name wins
         return number(math.pi, span)
     raise spec_error(span, f"unknown name '{name}'", _name_hint(r, name, scope, span))
@@ -119,7 +119,7 @@ def today(scope: Scope, span: Span) -> Node:
     if scope.today is None:
         hint = "use dates, parameters and schedules, as in previous(schedule, base_date)"
         raise spec_error(span, "a parameter, start, end or before cannot depend on the day", hint)
-    return replace(scope.today, span=span)
+    return scope.today.at(span)
 
 
 def _name_hint(r: Resolver, name: str, scope: Scope, span: Span) -> str:
@@ -175,7 +175,7 @@ def _attribute(r: Resolver, written: syntax.Dotted, scope: Scope) -> Node:
     dimension = r.names.dimensions[listed.dimension if listed else dimension_of(owner)]
     attributes = dimension.elements[listed.name] if listed else {}
     if listed and (setting := dimension.settings.get((listed.name, name))):
-        return replace(r.parameter(setting).tree, span=span)
+        return r.parameter(setting).tree.at(span)
     if listed and name in attributes:
         inner = scope.opening(f"{listed.name}.{name}", span)
         body = r.resolve(r.parsed(attributes[name]), inner)
