@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from specrun.calendars import is_calendar, open_days
+from specrun.calendars import open_days
 from specrun.engine import BoundPlan
-from specrun.errors import DataError
 from specrun.formula.dates import to_date
 from specrun.graph import Input, Series
+from specrun.inputs.exchanges import exchanges_of
 
 
 class Publishers:
@@ -38,18 +38,13 @@ class Publishers:
 
 
 def _exchanges(bound: BoundPlan, input: Input) -> dict[str, str]:
-    name, _, column = input.calendar_by.partition(".")
-    table = bound.market.tables.get(name)
-    if table is None or column not in table.columns:
+    if (exchanges := exchanges_of(input, bound.market)) is None:
         return {}
-    keys, calendars = table.labels(bound.plan.inputs[name].key_column), table.labels(column)
-    for code, row in zip(*np.unique(calendars.codes, return_index=True), strict=True):
-        if calendars.names[code] and not is_calendar(calendars.names[code]):
-            raise DataError(
-                f"{table.place(int(row))}: unknown calendar '{calendars[row]}'; "
-                "use an exchange's code such as XNAS"
-            )
-    return {keys[row].casefold(): calendars[row] for row in range(len(table)) if calendars[row]}
+    source = bound.plan.inputs[input.calendar_by.partition(".")[0]]
+    keys = bound.market.tables[source.name].labels(source.key_column)
+    return {
+        keys[row].casefold(): name for row in range(len(keys.codes)) if (name := exchanges[row])
+    }
 
 
 def element_name(bound: BoundPlan, series: Series, element: int | None) -> str:

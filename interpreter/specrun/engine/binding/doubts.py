@@ -7,15 +7,15 @@ from collections.abc import Iterable, Iterator, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from specrun.calendars import Calendar, calendar_names, is_calendar, open_days
+from specrun.calendars import Calendar, open_days
 from specrun.calendars.source import Dates
 from specrun.engine.binding.index_days import dates_with_values
-from specrun.errors import DataError, did_you_mean
 from specrun.formula.construct import call
 from specrun.formula.dates import to_date
 from specrun.formula.node import Node
 from specrun.formula.types import Type
 from specrun.graph.plan import Plan
+from specrun.inputs.exchanges import exchanges_of
 from specrun.inputs.model import Input
 from specrun.market.model import Market
 from specrun.timeline.layout import Timeline
@@ -66,7 +66,7 @@ def days_without_prices(
             axis=0,
         )
         due[:first] = due[end + 1 :] = False
-        exchanges = _exchanges_of(input, market)
+        exchanges = _publisher_calendars(input, market)
         if exchanges and not input.optional and (due & ~has_row).any():
             years = [to_date(timeline.dates[day]).year for day in (0, last)]
             due &= np.any([np.isin(days, open_days(name, *years)) for name in exchanges], axis=0)
@@ -88,20 +88,11 @@ def days_without_prices(
         yield tagged(text, "no-price", f"{more}-more")
 
 
-def _exchanges_of(input: Input, market: Market) -> list[str]:
+def _publisher_calendars(input: Input, market: Market) -> list[str]:
     """The calendars that an input's rows are published on, if the spec names any."""
-    source, _, column = input.calendar_by.partition(".")
-    table = market.tables.get(source)
-    if table is None or column not in table.columns:
+    if (exchanges := exchanges_of(input, market)) is None:
         return [input.publisher_calendar] if input.publisher_calendar else []
-    names = table.labels(column)
-    for code, name in enumerate(names.names):
-        if name and not is_calendar(name):
-            hint = did_you_mean(name, calendar_names()) or "use an exchange's code such as XNAS"
-            raise DataError(
-                f"{table.place(int(np.argmax(names.codes == code)))}: unknown calendar '{name}'; {hint}"
-            )
-    return [name or input.publisher_calendar or "weekdays" for name in names.names]
+    return [name or input.publisher_calendar or "weekdays" for name in exchanges.names]
 
 
 def _is_price(input: Input) -> bool:
