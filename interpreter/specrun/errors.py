@@ -27,7 +27,7 @@ class SpecrunWarning(UserWarning):
     """Something about a result that its user should know."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Place:
     """A stretch of one line of a spec file. Lines and columns count from 1."""
 
@@ -50,6 +50,7 @@ class Problem:
     hint: str = ""
     severity: str = "error"
     tag: str = ""  # of a warning: its kind and the name that it is about, as in `unused:fee`
+    also: tuple[Place, ...] = ()  # further places that need the same remedy
 
     def __str__(self) -> str:
         place = self.place

@@ -215,6 +215,15 @@ LAGGED = {
         chosen[s in stock]: prices.close[s] > 10""",
     "equal value": """level[t-1] * sum(n[s@] * prices.close[s] for s in stock) / sum(n[s@] * prices.close[s, t-1] for s in stock)
         n[s in stock]: every month_end: 1 / prices.close[s]""",
+    "booked a day late": "level[t-1] * (1 + gain[t-1])\ngain: w@ * r",
+    "the day's winner": "level[t-1] * (1 + if((r > rb)@, r, rb))",
+    "the better of cash and the day": "level[t-1] * (1 + if((r > interest)@, r, interest))",
+    "stop that takes back the loss": "if(v@ < 95, level[t-1], level[t-1] * v / v[t-1])\nv: ~v[t-1] * (1 + r)",
+    "units mended in one place": "level[t-1] + u[t-1] * A - u@ * A[t-1]\nu: 100 * w / A",
+    "basket mended in one place": """level[t-1] * sum(n[s, t-1] * prices.close[s] for s in stock) / sum(n[s@] * prices.close[s, t-1] for s in stock)
+        n[s in stock]: 1 / prices.close[s]""",
+    "on reinvested dividends": "level[t-1] * (1 + w@ * change(v))\nv: n * A\nn: ~n[t-1] * (1 + GIVEN / A)",
+    "cushion as a share": "level[t-1] * (1 + x@ * r)\nx: 3 * (1 - 80 / v)\nv: ~v[t-1] * (1 + r)",
     "first of a search": "level[t-1] * (1 + first(ret[i] for i in asset if ret[i@] >= max(r, rb)@))",
 }
 
@@ -343,5 +352,10 @@ RIGHT = {
         d: ln(A / k) / IV
         k: every month_end: A""",
     "dividends in the basket": "level[t-1] * sum(prices.count[s] * (prices.close[s] + GIVEN) for s in stock) / sum(prices.count[s] * prices.close[s, t-1] for s in stock)",
+    "dividend yield after the move": "level[t-1] * (1 + r) * (1 + GIVEN / A)",
+    "yesterday's paper gain as a signal": "level[t-1] * (1 + clip(10 * gain[t-1], 0, 1) * r)\ngain: w * r",
+    "risk of today's weights": "level[t-1] * (1 + target / stdev(gain[u] for u in t-20..t-1) * r)\ngain: w * r",
+    "keeps the level if it would go under": "if(raw > 0, raw, level[t-1])\nraw: level[t-1] * (1 + 3 * r)",
+    "floor at a multiple of volatility": "level[t-1] * (1 + if(r < -0.01 * vol[t-1], -0.01 * vol[t-1], r))",
     "annualised figure beside it": "level[t-1] * (1 + w[t-1] * r)\nshown: w * r",
 }

@@ -39,6 +39,8 @@ def test_what_only_looks_like_it_is_quiet(name, tmp_path):
         ("level[t-1] * (1 + min(1, target / vol) * r)", "min(1, target / vol)", "min(1, target / vol)[t-1]"),
         ("level[t-1] * (1 + sum(x[i] * ret[i] for i in asset))\nx[i in asset]: w", "x[i]", "x[i, t-1]"),
         ("=100 * exp(sum(w[u] * lr[u] for u in base_date+1..t))", "w[u]", "w[u-1]"),
+        ("level[previous(month_end)] * (1 + w * (A / A[previous(month_end)] - 1))", "w", "w[previous(month_end)]"),
+        ("=100 * sum(x[i] * i.price / i.price[base_date] for i in asset)\nx[i in asset]: w", "x[i]", "x[i, base_date]"),
     ],
 )  # fmt: skip
 def test_the_warning_marks_the_holding_and_its_remedy_works(level, marked, remedy, tmp_path):
@@ -48,6 +50,23 @@ def test_the_warning_marks_the_holding_and_its_remedy_works(level, marked, remed
     assert problem.hint.endswith(f": {remedy}")
     mended = level.replace(f"{marked} *", f"{remedy} *").replace(f"({marked},", f"({remedy},")
     assert found(tmp_path, spellings.spec(mended)) == []
+
+
+def test_each_place_of_the_holding_is_named_but_not_its_trade(tmp_path):
+    level = "level[t-1] * (1 + w * r + (1 - w) * interest - cost * abs(w - w[t-1]))"
+    (problem,) = found(tmp_path, spellings.spec(level))
+    assert problem.hint.startswith("in 2 places of this formula")
+    assert [place.text[place.column - 1 :][:13] for place in problem.also] == ["w) * interest"]
+
+
+def test_a_trade_at_yesterdays_price_is_marked_where_it_is_paid_for(tmp_path):
+    case = "bank + u * A\nu: 100 * w / A\nbank: ~bank[t-1] - (u - u[t-1]) * A[t-1]"
+    (problem,) = found(tmp_path, spellings.spec(case))
+    assert (problem.tag, problem.hint[:32]) == (
+        "look-ahead:bank",
+        "price the trade at today's close",
+    )
+    assert found(tmp_path, spellings.spec(case.replace("* A[t-1]", "* A"))) == []
 
 
 def test_the_message_shows_the_chain(tmp_path):

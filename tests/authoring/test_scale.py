@@ -69,6 +69,10 @@ def found(folder, term="0", parameter="", level="level[t-1] * (1 + weight * r - 
         "if(IV[t-1] > 30, fee, 0)",
         "if(RATE[t-1] < 2, fee, 0)",
         "(RATE[t-1] + 0.5) * year_part",
+        "(RATE[t-1] + 0.11448) * year_part",
+        "0.5 * year_part",
+        "fee / (IV[t-1] / 100)",
+        "min(150, weight / IV[t-1]) * r",
     ],
 )
 def test_a_fraction_that_is_taken_for_a_percentage(term, tmp_path):
@@ -94,6 +98,10 @@ def test_a_fraction_that_is_taken_for_a_percentage(term, tmp_path):
         "if(IV[t-1] > 30% or IV[t-1] > 1.2 or RATE[t-1] < 0.02, fee, 0)",
         "if(in_percent[t-1] > 5, fee, 0)",
         "(RATE[t-1] + 0.005) * year_part",
+        "0.005 * year_part",
+        "0.01% * IV[t-1]",
+        "0.5 * IV[t-1]^2 * year_part",
+        "2 / 252 * r",
     ],
 )
 def test_right_scales_are_quiet(term, tmp_path):
@@ -136,6 +144,15 @@ def test_a_bare_number_in_place_of_a_percentage(name, value, warns, tmp_path):
         ("x: 3.5", "level[t-1] * (A / A[t-1] - x / 365 * days(t-1, t))", True),
         ("x: 1", "level[t-1] * (1 + r) * (1 - x / 252)", True),
         ("x: 0.5", "level[t-1] * (1 + r) - level[t-1] * x * days(t-1, t) / 360", True),
+        ("x: 0.5", 'level[t-1] * (1 + r - x * year_fraction(t-1, t, "ACT/365"))', True),
+        ("x: 0.15", "level[t-1] * (1 + r) * (1 - x)^(days(t-1, t) / 365)", True),
+        ("x: 0.25", "level[t-1] * (1 + r) * exp(-x * year_part)", True),
+        ("x: 0.5", "level[t-1] * (1 + r) / (1 + x * year_part)", True),
+        ("x: 0.5", "level[t-1] * (1 + r - (fee + x) * year_part)", True),
+        ("x: 0.5", "level[t-1] * (1 + r - if(r[t-1] > 0, x * year_part, 0))", True),
+        ("x: 30", "level[t-1] * (1 + r + (1 - x) * RAW)", True),
+        ("x: 3", "level[t-1] * (1 + x * r + (1 - x) * interest)", False),
+        ("x: 2", "level[t-1] + exp(-x * year_part) * (A - A[t-1])", False),
         ("x: 0.05", "level[t-1] * (1 + r - x * days(t-1, t) / 360)", False),
         ("x: 0.5", "level[t-1] * (1 + r - x / 100 * days(t-1, t) / 360)", False),
         ("x: 50", "level[t-1] * (1 + r) - x * days(t-1, t) / 365", False),
@@ -160,6 +177,69 @@ def test_a_fee_that_accrues_out_of_the_levels_sight(value, warns, tmp_path):
     assert [p.tag for p in found(tmp_path, term, f"index_fee: {value}")] == [
         "scale:index_fee"
     ] * warns
+
+
+@pytest.mark.parametrize(("value", "warns"), [("0.05", True), ("0.05%", False), ("0.001", False)])
+def test_a_cost_on_each_trade(value, warns, tmp_path):
+    problems = found(tmp_path, "cost * abs(RAW - RAW[t-1])", f"cost: {value}")
+    assert [problem.tag for problem in problems] == ["scale:cost"] * warns
+
+
+def test_a_name_in_basis_points_gets_their_remedy(tmp_path):
+    (problem,) = found(tmp_path, "fee_bps * year_part", "fee_bps: 50")
+    assert problem.hint.endswith("write 0.5%")
+
+
+@pytest.mark.parametrize(
+    ("setting", "warns"),
+    [
+        ({"XNDX.cost_rate": "0.02"}, True),
+        ({"XNDX.max_change": "20"}, True),
+        ({"XNDX.cost_rate": "0.02%"}, False),
+        ({"XNDX.cost_rate": "0.0002"}, False),
+    ],
+)
+def test_an_attribute_that_is_set_without_its_percent_sign(setting, warns):
+    tags = [problem.tag for problem in plan_file("ndxprivb", setting).warnings]
+    assert tags == [f"scale:{name}" for name in setting] * warns
+
+
+@pytest.mark.parametrize(("value", "warns"), [("0.3", True), ("0.003", False), ("30%", False)])
+def test_an_attribute_beside_the_percentages_of_other_elements(value, warns, tmp_path):
+    text = f"""
+        calendar: weekdays
+        dimensions:
+          fund: {{elements: {{a: {{drag: 0.2%}}, b: {{drag: {value}}}}}}}
+        formulas:
+          level: {{start: 2020-01-02, formula: sum(i.drag for i in fund)}}
+    """
+    tags = [problem.tag for problem in plan_file(write_spec(tmp_path, text)).warnings]
+    assert tags == ["scale:b.drag"] * warns
+
+
+@pytest.mark.parametrize(
+    ("grid", "warns"),
+    [("fee=0.1,0.5", True), ("fee=0:1:3", True), ("fee=0.1%,50%", False), ("fee=0,0.01", False)],
+)
+def test_a_grid_without_percent_signs(grid, warns, tmp_path):
+    text = """
+        calendar: weekdays
+        parameters: {fee: 0.5%}
+        inputs: {A: {kind: price}}
+        formulas:
+          level: {start: 2025-06-02, first: 100, then: 'level[t-1] * (A / A[t-1] - fee / 252)'}
+    """
+    options = "--grid", grid, "--strict", "--out", tmp_path / "sweep"
+    outcome = cli("sweep", write_spec(tmp_path, text), *options)
+    assert (outcome.status != 0, "[scale:fee]" in outcome.err) == (warns, warns)
+
+
+def test_a_variant_allows_a_warning_without_copying_the_formula(tmp_path):
+    assert found(tmp_path, "RATE[t-1] / 100 / 252")
+    text = "extends: spec.yaml\nformulas:\n  level: {allow: {scale: The rate is scaled twice}}"
+    plan = plan_file(write_spec(tmp_path, text, "variant.yaml"))
+    assert plan.warnings == ()
+    assert [allowed[:2] for allowed in allowances(plan)] == [("level", "scale")]
 
 
 def test_an_allowance_silences_only_its_own_kind(tmp_path):

@@ -69,6 +69,11 @@ def tags(path, prices, **options):
         ("if(vol > 25, 0.5, 1)", "branch:w"),
         ("if(A > 100 * A[t-30], 1, 0)", "branch:w"),
         ("max(0, r - 1)", "floor:w"),
+        ("if(r < -3, 0.5, 1)", "branch:w"),
+        ("if(max(0, -r) > 3, 0.5, 1)", "branch:w"),
+        ("1 + 9 * max(r, -5)", "floor:w"),
+        ("min(5, target / vol)", None),
+        ("clip(r / daily, -3, 3)", None),
         ("min(most, target / vol)", None),
         ("if(vol > 25%, 0.5, 1)", None),
         ("if(vol > 90%, 0.5, 1)", None),
@@ -101,6 +106,32 @@ def test_a_cap_inside_the_level(prices, tmp_path):
 )
 def test_volatility_far_from_the_target(w, warns, prices, tmp_path):
     assert tags(spec(tmp_path, w, more=TARGET), prices) == ["volatility:level"] * warns
+
+
+@pytest.mark.parametrize(
+    ("w", "warns"),
+    [
+        ("vol_target / daily", True),
+        ("vol_target / (252 * vol)", True),
+        ("0.2 * (vol_target / vol)", False),
+    ],
+)
+def test_a_target_that_is_not_declared_is_known_by_its_name(w, warns, prices, tmp_path):
+    path = spec(tmp_path, w)
+    path.write_text(path.read_text().replace(" target:", " vol_target:"))
+    assert ("volatility:level" in tags(path, prices)) == warns
+
+
+def test_an_index_that_never_leaves_cash(prices, tmp_path):
+    gain = "if(A[t-1] > sum(A[t-k] for k in 1..20), r, 2% * days(t-1, t) / 360)"
+    assert tags(spec(tmp_path, "1", gain), prices) == ["branch:level"]
+
+
+@pytest.mark.parametrize("w", ["min(most, target / vol)", "target / vol"])
+def test_the_remedy_names_the_line_of_a_bare_parameter(w, prices, tmp_path):
+    path = spec(tmp_path, w)
+    path.write_text(path.read_text().replace("10%", "10"))
+    assert f"no % sign: target ({path}:3:45)" in " ".join(run(path, prices.parent).warnings)
 
 
 def test_a_short_run_is_not_judged(prices, tmp_path):

@@ -27,6 +27,7 @@ from specrun.engine.vectors.cells import is_large
 from specrun.engine.vectors.panels import Panel
 from specrun.formula.types import Type
 from specrun.graph import Cell, Plan
+from specrun.graph.checks.percentages import suspects
 from specrun.graph.plan import LEVEL
 from specrun.market.model import VALUE, Market, Origin, Table
 from specrun.warning_tags import tagged
@@ -79,7 +80,11 @@ def evaluate(bound: BoundPlan, underlying: Mapping[str, Result] | None = None) -
         day = bound.timeline.base + place
         date = bound.timeline.show(day)
         text = f"on {date}, the level is no longer positive, so its returns mean nothing"
-        warnings += (tagged(f"{text}. Give it a floor or an 'end:'", "not-positive", LEVEL, date),)
+        remedy = (
+            f"Look for a mistake behind its formula ({bound.plan.cells[LEVEL].entry.key.place()})."
+            f"{suspects(bound.plan)} If it is right, give it a floor or an 'end:'"
+        )
+        warnings += (tagged(f"{text}. {remedy}", "not-positive", LEVEL, date),)
     reads = carried_reads(state, columns)
     warnings = (*passed_over_rows(bound, reads), *warnings)
     return Result(

@@ -24,6 +24,7 @@ from specrun.formula.tree import Call, Cases, Const, Param, Read, without_inlini
 from specrun.formula.types import Type
 from specrun.graph import Cell
 from specrun.graph.checks.allowances import allows, cell_entries
+from specrun.graph.checks.percentages import suspects
 from specrun.graph.checks.terms import COMPARISONS, constant, feeding, is_call
 from specrun.graph.plan import LEVEL
 
@@ -32,7 +33,8 @@ _FEWEST_RESETS = 12
 _SAMPLES, _MISSES = 100, 2  # a choice is cleared once it has gone otherwise more often than this
 _GIVE_UP_AFTER = 6  # samples on which a choice is not even reached
 _MOST_STEPS = 60_000
-_OUT_OF_REACH = 8  # how many times larger a threshold is than anything compared with it
+_OUT_OF_REACH = 10  # how many times larger a threshold is than what is typically compared with it
+_IDLE_LIMIT = 100  # the same for a cap or a floor, which may well be there for a rare day
 _INTEREST = 6e-4  # about the most that cash earns over a weekend
 _TARGET = re.compile("target|vol|sigma", re.IGNORECASE)
 
@@ -46,10 +48,17 @@ class _Choice:
     bound: Node
     rival: Node  # the value that it limits, or the branch's condition
     position: int = 0  # of the branch
-    is_threshold: bool = False  # it only matters if the condition is out of the data's reach
+    is_threshold: bool = False  # it only matters if the constant is out of the data's reach
     wins: int = 0
     misses: int = 0
     seen: list[float] = field(default_factory=list)  # the rival's values, or what it tests
+    limit: float = 0  # what they are compared with
+
+    @property
+    def is_out_of_reach(self) -> bool:
+        sizes = [abs(value) for value in self.seen if value]  # a count can stay at zero
+        times = _OUT_OF_REACH if self.kind == "branch" else _IDLE_LIMIT
+        return len(sizes) >= _FEWEST_RESETS and abs(self.limit) > times * float(np.median(sizes))
 
 
 def saturated(result: Result) -> Iterator[Problem]:
@@ -109,6 +118,8 @@ class _Survey:
             for kind, bound, rival in limits:
                 if self._would_defeat(bound, rival) and self._takes_data(rival):
                     yield _Choice(kind, node, bound, rival)
+                    if self._is_bare_threshold(bound) and abs(self._constant(bound) or 0) <= 100:
+                        yield _Choice(kind, node, bound, rival, is_threshold=True)
         elif isinstance(node, Cases) and node.role in ("cases", "if"):
             yield from self._branches(node)
 
@@ -122,16 +133,28 @@ class _Survey:
             reads = set(tested.find(Read)) if tested else set()
             # A cap that is written as a branch tests the very value that it replaces.
             is_limit = len(others) == 1 and not reads.isdisjoint(others[0].find(Read))
-            if (self._constant(bound) == 0 and self._is_idle) or (
+            if (self._is_idle and self._stays_out(bound, others)) or (
                 is_limit and self._would_defeat(bound, others[0])
             ):
                 yield _Choice("branch", node, bound, condition, position)
             elif tested and any(map(self._is_bare_threshold, tested.operands)):
                 yield _Choice("branch", node, bound, condition, position, is_threshold=True)
 
+    def _stays_out(self, taken: Node, others: list[Node]) -> bool:
+        """Whether a branch gives nothing, or cash where another gives a price's move."""
+
+        def follows_price(node: Node) -> bool:
+            read = {found.key for found in node.find(Read)} - {LEVEL}
+            fields = (self.plan.series[key].field for key in feeding(read, self.plan.cells))
+            return any(field and field.kind == "price" for field in fields)
+
+        if (value := self._constant(taken)) is not None and value != 1:
+            return value == 0
+        return not follows_price(taken) and any(map(follows_price, others))
+
     def _is_bare_threshold(self, node: Node) -> bool:
         written = self.plan.parameters[node.name].tree if isinstance(node, Param) else node
-        return (self._constant(node) or 0) >= 2 and "%" not in written.span.text
+        return abs(self._constant(node) or 0) >= 2 and "%" not in written.span.text
 
     def _comparison(self, condition: Node) -> Call | None:
         condition = without_inlining(condition)
@@ -185,21 +208,27 @@ class _Survey:
             if not choices or self.steps_left < 0:
                 break
         fewest = max(_FEWEST_RESETS, count / 4)
-        return [c for c in choices if c.wins >= fewest and c.misses <= c.wins * _MISSES / 90]
+        return [
+            choice
+            for choice in choices
+            if choice.wins >= fewest and choice.misses <= choice.wins * _MISSES / 90
+            if not choice.is_threshold or choice.is_out_of_reach
+        ]
 
     def _count(self, choice: _Choice, step: Step, cell: Cell, day: int) -> None:
         if choice.kind != "branch":
             rival = next(part.value for part in step.parts if part.node is choice.rival)
-            wins = step.value == self._constant(choice.bound) != rival
+            choice.limit = self._constant(choice.bound) or 0
+            wins = abs(rival) < 1 if choice.is_threshold else step.value == choice.limit != rival
             choice.seen.append(rival)
         else:
             wins = branch_taken(step) == choice.position
             if wins and choice.is_threshold:
-                wins = self._is_out_of_reach(choice, step, day)
+                wins = self._tests_a_fraction(choice, step, day)
         choice.wins += wins
         choice.misses += not wins
 
-    def _is_out_of_reach(self, choice: _Choice, step: Step, day: int) -> bool:
+    def _tests_a_fraction(self, choice: _Choice, step: Step, day: int) -> bool:
         """Whether a fraction, such as 0.18, is tested against a number in percent, such as 20."""
         tested = self._comparison(choice.rival)
         part = next((part for part in step.parts if part.node is choice.rival), None)
@@ -211,8 +240,14 @@ class _Survey:
             return False
         low, high = sorted(sides, key=lambda side: abs(side.value))
         choice.seen.append(low.value)
-        is_fraction = 0 < abs(low.value) < 1 and self._constant(high.node) is not None
-        return is_fraction and abs(high.value) > _OUT_OF_REACH * abs(low.value)
+        choice.limit = high.value
+        return bool(abs(low.value) < 1 and self._constant(high.node) is not None)
+
+    def _parameters_in(self, node: Node) -> list[str]:
+        """Those of a choice, and of the formulas that it reads itself."""
+        cells = self.plan.cells
+        trees = [node, *(cells[read.key].tree for read in node.find(Read) if read.key in cells)]
+        return list(dict.fromkeys(found.name for tree in trees for found in tree.find(Param)))
 
     def _problem(self, cell: Cell, choice: _Choice) -> Problem:
         bound, rival = choice.bound.span.text, choice.rival.span.text
@@ -220,6 +255,10 @@ class _Survey:
         if choice.kind == "branch":
             message = f"in '{cell.name}', the test '{rival}' gives '{bound}' {often}"
             message += ", so the other branch has no effect"
+        elif choice.is_threshold:
+            message = (
+                f"in '{cell.name}', the {choice.kind} '{bound}' is out of the reach of '{rival}'"
+            )
         else:
             message = f"in '{cell.name}', the {choice.kind} '{bound}' decides {often}"
             message += f", so '{rival}' has no effect"
@@ -227,6 +266,7 @@ class _Survey:
             message += f": the value tested is typically {np.median(choice.seen):.3g}"
         hint = (
             "Look for a missing % sign, or a daily figure set against a yearly one."
+            f"{suspects(self.plan, self._parameters_in(choice.node))}"
             f" If this is meant, add 'allow: {{{choice.kind}: your reason}}' to {cell.name}"
         )
         place = (choice.rival if choice.kind == "branch" else choice.node).span.place()

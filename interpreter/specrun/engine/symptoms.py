@@ -2,20 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 
 from specrun.engine.figures import figures
 from specrun.engine.result import Result
 from specrun.engine.saturation import saturated
 from specrun.errors import Problem
+from specrun.formula.tree import Call, Param
 from specrun.formula.types import Type
 from specrun.graph import Plan
 from specrun.graph.checks.allowances import allows, cell_entries
+from specrun.graph.checks.percentages import suspects
+from specrun.graph.checks.terms import feeding
 from specrun.graph.plan import LEVEL, Parameter
 from specrun.warning_tags import tagged
 
 _FEWEST_DAYS = 120  # a shorter run can miss its target by chance
 _TOO_WILD, _TOO_CALM = 2.0, 1 / 3  # as multiples of the target
+_LEEWAY = 2.5  # times further, if the target is not declared: it may be that of only a part
+_TARGET = re.compile(r"(vol|volatility|sigma)_?target|target_?(vol|volatility|sigma)", re.I)
 _NEARLY_NOTHING = 0.02  # as a share of the first level
 
 
@@ -33,7 +39,8 @@ def symptoms(result: Result) -> list[Problem]:
 
 def _missed_target(result: Result) -> Iterator[Problem]:
     plan, level = result.plan, result.plan.cells[LEVEL]
-    target = plan.parameters.get(plan.spec.report.text("target_volatility"))
+    declared = plan.parameters.get(plan.spec.report.text("target_volatility"))
+    target, leeway = (declared, 1) if declared else (_apparent_target(plan), _LEEWAY)
     if target is None or target.type is not Type.NUMBER or not target.value > 0:
         return
     if len(result.levels) < _FEWEST_DAYS or allows(
@@ -41,12 +48,12 @@ def _missed_target(result: Result) -> Iterator[Problem]:
     ):
         return
     realised = figures(result.level_dates, result.levels).realised_volatility
-    if realised > target.value * _TOO_WILD:
+    if realised > target.value * _TOO_WILD * leeway:
         hint = (
             "Is a daily volatility set against the yearly target? Multiply the variance by 252,"
             " and take its square root"
         )
-    elif realised < target.value * _TOO_CALM:
+    elif realised < target.value * _TOO_CALM / leeway:
         hint = (
             f"If you mean {target.value:g}%, write the % sign"
             if target.value >= 1
@@ -61,6 +68,18 @@ def _missed_target(result: Result) -> Iterator[Problem]:
     yield Problem(target.entry.key.place(), message, hint, "warning", f"volatility:{LEVEL}")
 
 
+def _apparent_target(plan: Plan) -> Parameter | None:
+    """The one parameter that is named as a target, and used as in vol_target / volatility."""
+    named = [p for name, p in plan.parameters.items() if _TARGET.fullmatch(name)]
+    if len(named) != 1 or named[0].type is not Type.NUMBER or not named[0].value < 1:
+        return None
+    behind = feeding([LEVEL], plan.cells)
+    ratios = (n for key in behind & plan.cells.keys() for n in plan.cells[key].tree.find(Call))
+    above = (ratio.operands[0] for ratio in ratios if ratio.name == "/")
+    is_aimed_at = any(isinstance(node, Param) and node.name == named[0].name for node in above)
+    return named[0] if is_aimed_at else None
+
+
 def _lost_level(result: Result) -> Iterator[Problem]:
     levels, level = result.levels, result.plan.cells[LEVEL]
     # A level that reaches zero has a warning of its own.
@@ -69,16 +88,9 @@ def _lost_level(result: Result) -> Iterator[Problem]:
     if allows("loss", cell_entries(level)):
         return
     message = f"the level loses nearly everything: it falls from {levels[0]:g} to {levels[-1]:.3g}"
-    hint = "Look for a fee, cost or rate that lacks its % sign, or its days(t-1, t) / 360"
-    if bare := [p.name for p in _bare_fractions(result.plan)]:
-        hint += f". These have no % sign: {', '.join(bare[:6])}"
-    hint += ". If the loss is real, add 'allow: {loss: your reason}' to level"
+    hint = (
+        "Look for a fee, cost or rate that lacks its % sign, or its days(t-1, t) / 360."
+        f"{suspects(result.plan)}"
+        " If the loss is real, add 'allow: {loss: your reason}' to level"
+    )
     yield Problem(level.entry.key.place(), message, hint, "warning", f"loss:{LEVEL}")
-
-
-def _bare_fractions(plan: Plan) -> Iterator[Parameter]:
-    for parameter in plan.parameters.values():
-        is_bare = "%" not in parameter.tree.span.text
-        is_share = parameter.entry.text("unit", "percent") == "percent"
-        if parameter.type is Type.NUMBER and is_bare and is_share and 0 < parameter.value < 20:
-            yield parameter

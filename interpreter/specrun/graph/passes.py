@@ -72,8 +72,7 @@ def check_schedules(draft: Draft) -> None:
 
 def check_unused_names(draft: Draft) -> None:
     draft.used = used_names(draft.names, draft.resolver.used)
-    # After a mistake, what the broken formula would have read looks unused.
-    draft.findings += unused(draft.names, draft.used, only_slips=bool(draft.errors))
+    draft.findings += unused(draft.names, draft.used, draft.errors)
 
 
 def check_size(draft: Draft) -> None:

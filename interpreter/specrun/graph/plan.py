@@ -222,6 +222,16 @@ class Plan:
         return {key: series for key, series in self.series.items() if isinstance(series, Cell)}
 
 
+def attributes_of(dimensions: Mapping[str, Dimension]) -> dict[str, Scalar]:
+    """The elements' attributes as they are written, by names such as `GOLD.cost`."""
+    return {
+        f"{element}.{attribute}": text
+        for dimension in dimensions.values()
+        for element, attributes in dimension.elements.items()
+        for attribute, text in attributes.items()
+    }
+
+
 def known_ahead(series: Series | None) -> bool:
     if series is None or series.input is None:
         return series is not None and series.role == "schedule"

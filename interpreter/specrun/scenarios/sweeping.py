@@ -24,6 +24,7 @@ from specrun.recursion import deep_recursion
 from specrun.scenarios.kernel import Kernel, moving_cells, why_not_compiled
 from specrun.scenarios.variants import Variants, parameter_of
 from specrun.scenarios.work import Batch, Levels, Outcome, Recipe, Work, blank_outcome, lanes_for
+from specrun.warning_tags import tagged
 
 # So few take less time as single runs than compiling would.
 _TOO_FEW_TO_COMPILE = 20
@@ -75,6 +76,8 @@ class Sweep(Work):
         if sweep.inputs:
             with contextlib.suppress(SpecrunError):
                 sweep.inputs = calculate(plan, data, until)
+            alerts = (*sweep.inputs.alerts, *_misscaled(plan, variants.bare))
+            sweep.inputs = replace(sweep.inputs, alerts=alerts)
         return sweep
 
     def recipe(self) -> Recipe:
@@ -143,6 +146,19 @@ class Sweep(Work):
         else:
             result = calculate(replan(self.plan, settings), self.data, self.until)
         return result.level_dates, result.levels
+
+
+def _misscaled(plan: Plan, bare: Mapping[str, str]) -> list[str]:
+    """The warnings that `--set` would give for these values."""
+    try:
+        problems = replan(plan, bare).warnings if bare else ()
+    except SpecrunError:  # that variant will say why it fails
+        return []
+    return [
+        tagged(f"in a variant, {problem.message}; {problem.hint}", "scale", name)
+        for problem in problems
+        if (name := problem.tag.removeprefix("scale:")) in bare
+    ]
 
 
 def _with_values(bound: BoundPlan, values: Mapping[str, float]) -> BoundPlan:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,9 +17,10 @@ from specrun.formula.values import show
 from specrun.graph import Parameter, Plan
 from specrun.graph.declare.names import Names
 from specrun.graph.resolve.expressions import ExpressionResolver
-from specrun.graph.resolve.parameters import read_setting
+from specrun.graph.resolve.parameters import read_setting, settable
 
 MAX_VARIANTS = 10_000_000
+_BARE = re.compile(r"\s*-?[0-9]*\.?[0-9]+\s*")
 
 Columns = dict[str, NDArray[Any]]  # floats for a number, else the text that --set would take
 
@@ -27,6 +28,7 @@ Columns = dict[str, NDArray[Any]]  # floats for a number, else the text that --s
 @dataclass(frozen=True)
 class Variants:
     axes: tuple[Columns, ...]  # the last one changes fastest
+    bare: Mapping[str, str] = field(default_factory=dict)  # each largest value without a % sign
 
     @property
     def names(self) -> list[str]:
@@ -55,11 +57,13 @@ def make_variants(
 ) -> Variants:
     """A grid is `A,B,C`, `FROM:TO:COUNT` or a list. Everything is checked before any work."""
     axes = [{name: _values(plan, name, texts) for name, texts in table.items()}] if table else []
+    written = dict(table or {})
     for name, grid in grids.items():
         if table and name in table:
             raise SpecrunError(f"{name} is both in a grid and in the table of variants")
         is_range = isinstance(grid, str) and ":" in grid
         texts = grid.split(",") if isinstance(grid, str) else grid
+        written[name] = str(grid).split(":")[:2] if is_range else texts
         axes.append(
             {name: _range(plan, name, str(grid)) if is_range else _values(plan, name, texts)}
         )
@@ -67,11 +71,18 @@ def make_variants(
         raise SpecrunError(
             "a sweep needs --grid NAME=A,B,C, --grid NAME=FROM:TO:COUNT or --variants FILE"
         )
-    variants = Variants(tuple(axes))
+    variants = Variants(tuple(axes), _largest_bare(written))
     for name in set(variants.names) & set(plan.settings):
         raise SpecrunError(f"{name} is both set and swept")
     _limit(math.prod(variants.shape))
     return variants
+
+
+def _largest_bare(written: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    bare = {name: list(filter(_BARE.fullmatch, set(texts))) for name, texts in written.items()}
+    return {
+        n: max(texts, key=lambda x: abs(float(x))).strip() for n, texts in bare.items() if texts
+    }
 
 
 def _limit(count: int) -> None:
@@ -85,18 +96,13 @@ def parameter_of(plan: Plan, name: str) -> Parameter:
     input, _, inner = name.partition(".")
     if inner and input in plan.underlying:
         return parameter_of(plan.underlying[input], inner)
-    if name not in plan.parameters and "." in name:  # perhaps an element's attribute
-        names = Names(plan.spec, plan.gaps, [name])
-        if name in names.parameters:
-            return ExpressionResolver(names, {}).parameter(name)
-    if name not in plan.parameters:
-        hint = (
-            did_you_mean(name, plan.parameters) or f"it has {', '.join(plan.parameters) or 'none'}"
-        )
-        raise SpecrunError(
-            f"cannot sweep '{name}': {plan.spec.symbol} has no such parameter; {hint}"
-        )
-    return plan.parameters[name]
+    if name in plan.parameters:
+        return plan.parameters[name]
+    names = Names(plan.spec, plan.gaps, [name])
+    if name in names.parameters:  # an element's attribute
+        return ExpressionResolver(names, {}).parameter(name)
+    hint = did_you_mean(name, settable(name, names)) or "it has none"
+    raise SpecrunError(f"cannot sweep '{name}': {plan.spec.symbol} has no such parameter; {hint}")
 
 
 def _values(plan: Plan, name: str, texts: Iterable[str]) -> NDArray[Any]:

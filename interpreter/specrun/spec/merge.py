@@ -93,6 +93,7 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None, library: Librar
     from_file = re.sub(r"[^A-Za-z0-9_-]", "_", PurePath(file.name).stem).upper()
     symbol = str(document.get("symbol", from_file or "INDEX"))
     formulas = [part for part in (parent.formulas if parent else ()) if part.name not in removed]
+    formulas, written = _with_allowances(formulas, own("formulas"))
     changes = [Entry(item["from"], item, generation) for item in document.get("changes", ())]
     published = parent.publish if parent else ()
     sections: dict[str, Any] = {section: merged(section) for section in _SECTIONS}
@@ -100,7 +101,7 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None, library: Librar
     # The parent's checks of what is removed go with it, as do those that index what is now one value.
     over_elements = {part.name for part in formulas if "[" in part.key}
     flattened = {part.name for part in formulas} & {item.name for item in own("parameters")}
-    flattened |= over_elements & {item.name for item in own("formulas") if "[" not in item.key}
+    flattened |= over_elements & {item.name for item in written if "[" not in item.key}
     unreadable = [rf"{re.escape(name)}\[" for name in flattened]
     unreadable += [rf"{re.escape(name)}\b" for name in gone]
     sections["checks"] = {
@@ -115,7 +116,7 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None, library: Librar
         family=str(document.get("family", parent.family if parent else "")),
         about=str(document.get("about", parent.about if parent else "")),
         calendar=calendar,
-        formulas=(*formulas, *own("formulas")),
+        formulas=(*formulas, *written),
         publish=tuple(document.get("publish", [name for name in published if name not in removed])),
         report=settings("report"),
         live=settings("live"),
@@ -129,6 +130,19 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None, library: Librar
         libraries=libraries,
         **sections,
     )
+
+
+def _with_allowances(inherited: list[Entry], own: list[Entry]) -> tuple[list[Entry], list[Entry]]:
+    """An entry that has only `allow` adds to the inherited formula, and does not replace it."""
+    names = {part.name for part in inherited}
+    added = {item.name: item for item in own if item.name in names and [*item.fields] == ["allow"]}
+
+    def allowing(part: Entry) -> Entry:
+        allowed = {**part.fields.get("allow", {}), **added[part.name]["allow"]}
+        return replace(part, fields={**part.fields, "allow": allowed})
+
+    rest = [item for item in own if added.get(item.name) is not item]
+    return [allowing(part) if part.name in added else part for part in inherited], rest
 
 
 def _reads_any(check: Entry, patterns: list[str]) -> bool:

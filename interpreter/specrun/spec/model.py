@@ -76,3 +76,13 @@ class Spec:
     @property
     def file(self) -> SpecFile:
         return self.files[-1]
+
+    @property
+    def description(self) -> str:
+        """Its `about`. The percentages in an inherited one may be those that the variant changes."""
+        owner = self
+        while owner.parent and owner.parent.about == self.about:
+            owner = owner.parent
+        if owner is self or not re.search(r"[0-9] ?%", self.about):
+            return self.about
+        return f"This is a variant of {owner.symbol}, which is described as follows. {self.about}"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 from typing import Any
 
@@ -127,11 +127,19 @@ def _problems(error: Any, document: Any) -> Iterator[Problem]:
         yield Problem(place_of(value if isinstance(value, Scalar) else owner), *_why(error, name))
 
 
+def fields_of(section: str) -> Collection[str]:
+    """The fields that an entry of a section such as `formulas` can have."""
+    entry = schema()["properties"].get(section, {}).get("additionalProperties", {})
+    return list(entry.get("properties", ()))
+
+
 def _field_hint(key: str, fields: Fields, known: dict[str, Any]) -> str:
     if fields.in_braces and fields[key] == "":
         return "inside {...}, put text that holds a comma in quotes"
     if key == "otherwise":
         return "indent it under 'cases'"
+    if "specrun" in known and key in fields_of("formulas"):
+        return "if it is a field of the formula above, indent it under that formula"
     return did_you_mean(key, known)
 
 

@@ -18,8 +18,9 @@ from specrun.spec.files import SpecFile, unsaved
 
 _SEVERITIES = {"error": types.DiagnosticSeverity.Error, "warning": types.DiagnosticSeverity.Warning}
 _SUGGESTION = re.compile(r"did you mean '(.+?)'\?")
-_LAG = re.compile(r"known the day before: (.+)$")
+_LAG = re.compile(r"known (?:the day before|before the move): (.+)$")
 _NEEDLESS = re.compile(r"take out the '(.+)'")
+_DIVISOR = re.compile(r"divide by ([0-9.]+), not by .+")
 _PERCENTAGE = re.compile(r"(?:write|you mean|or else) (-?[0-9.]+%)")
 
 
@@ -106,20 +107,20 @@ def quick_fixes(workspace: Workspace, source: Source, asked: types.Range) -> lis
         if not is_asked or not _lies_in(problem.place, source):
             continue
         text = source.text.text
+        further = [_span(place, source) for place in problem.also if _lies_in(place, source)]
         for number, (first, last, new) in enumerate(_corrections(problem, text, start, end)):
             fixed = recover(SpecFile("", text[:first] + new + text[last:]))
             if len(fixed.problems) > len(source.recovered.problems):
                 continue  # such as a square bracket inside {...}
-            old, edit = (
-                text[first:last].strip(),
-                types.TextEdit(source.text.range(first, last), new),
-            )
+            old = text[first:last].strip()
+            spans = sorted([(first, last), *further])
+            edits = [types.TextEdit(source.text.range(*span), new) for span in spans]
             action = types.CodeAction(
                 title=f"Change '{old}' to '{new}'" if new else f"Take out '{old}'",
                 kind=types.CodeActionKind.QuickFix,
                 diagnostics=[_diagnostic(workspace, source, problem)],
                 is_preferred=number == 0,
-                edit=types.WorkspaceEdit(changes={workspace.uri(source): [edit]}),
+                edit=types.WorkspaceEdit(changes={workspace.uri(source): edits}),
             )
             actions.append(action)
     return actions
@@ -142,6 +143,8 @@ def _corrections(
         shape = r" *".join(["", *map(re.escape, needless[1].split())]) + "$"
         if found := re.compile(shape).search(text, text.rfind("\n", 0, start) + 1, end):
             yield *found.span(), ""
+    elif divisor := _DIVISOR.fullmatch(hint):
+        yield start, end, divisor[1]
     elif re.fullmatch(r"-?[0-9.]+", marked):
         for percentage in _PERCENTAGE.findall(f"{problem.message} {hint}"):
             yield start, end, percentage

@@ -29,7 +29,7 @@ _MULTIPLIERS = {0.01: 100, 0.0001: 10_000}
 _KEEPING = ("min", "max", "clip", "round", "round_half_even", "round_down", "abs")
 _AVERAGES = ("mean", "median", "min", "max", "first", "latest")
 _TOO_LARGE = {"rate": 1, "volatility": 3}  # to be compared with one, as a fraction
-_TOO_WIDE = 0.2  # for a spread over a rate
+_TOO_WIDE = 0.1  # for a spread over a rate
 
 
 def misscaled_fractions(draft: Draft) -> Iterator[Problem]:
@@ -41,6 +41,14 @@ def misscaled_fractions(draft: Draft) -> Iterator[Problem]:
             if problem.place not in reported and not allows(KIND, cell_entries(cell)):
                 reported.add(problem.place)
                 yield problem
+
+
+def _divisors(product: Node) -> Iterator[Node]:
+    """Those that are products themselves."""
+    while is_call(product, "*", "/"):
+        if is_call(product, "/") and is_call(without_inlining(product.children[1]), "*", "/"):
+            yield product.children[1]
+        product = product.children[0]
 
 
 class _Fractions:
@@ -109,6 +117,8 @@ class _Fractions:
             if is_call(node, "*", "/"):
                 parts = factors(node)
                 yield from self._divided_again(parts, cell)
+                for divisor in _divisors(node):  # as in target / (volatility / 100)
+                    yield from self._divided_again(factors(divisor), cell)
                 pending += [part for part, _ in parts]
                 continue
             if isinstance(node, Call) and node.name in (*COMPARISONS, "+", "-"):
@@ -140,10 +150,13 @@ class _Fractions:
                 continue
             text, value = node.span.text, self._constant(node) or 0
             hint = f"take out the '{'/' if divides else '*'} {text}'"
+            place = node.span.place()
+            if not place.text[: place.column - 1].rstrip().endswith("/" if divides else "*"):
+                hint = f"take out the factor {text}"
             if divides and value != hundreds:
                 hint = f"divide by {value / hundreds:g}, not by {text}"
             message = f"'{fraction.span.text}' is divided by {hundreds:,}, but {reason}"
-            yield Problem(node.span.place(), message, hint, "warning", f"{KIND}:{cell.name}")
+            yield Problem(place, message, hint, "warning", f"{KIND}:{cell.name}")
 
     def _scaled_by(
         self, position: int, parts: list[tuple[Node, bool]], hundreds: int
@@ -158,7 +171,7 @@ class _Fractions:
         is_loose = self._is_neutral(others[0][0]) or (self._constant(scale) or 0) > 10_000
         is_loose &= not any(self._is_in_percent(node) for node in named)
         for node in named if is_loose else named[:1]:
-            if origin := self.origin(node):
+            if (origin := self.origin(node)) and not self._is_rate_of_cost(scale, origin):
                 return node, f"formulas already read {origin} as a fraction (5.33% is 0.0533)"
         nearest = without_inlining(named[0])
         if isinstance(nearest, Param) and "%" not in scale.span.text:
@@ -166,6 +179,12 @@ class _Fractions:
             if written.endswith("%") and 0 < abs(value := self._constant(nearest) or 0) != 1:
                 return named[0], f"{written} is already the fraction {value:g}"
         return None
+
+    def _is_rate_of_cost(self, scale: Node, origin: str) -> bool:
+        """Such as the first factor of 0.01% * volatility. Only 1% of a rate is a conversion."""
+        field = self.draft.resolver.given[origin].field
+        is_conversion = field is not None and field.kind == "rate" and self._constant(scale) == 0.01
+        return "%" in scale.span.text and not is_conversion
 
     def _is_in_percent(self, node: Node) -> bool:
         """Whether a factor may be what the 100 belongs to: a bare parameter or a quoted price."""

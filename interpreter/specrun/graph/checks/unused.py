@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Collection, Iterator
 
 from specrun.errors import Problem, nearest
 from specrun.graph.declare.names import Names
-from specrun.spec import Entry, Spec, schema_path
+from specrun.spec import Entry, Spec
+from specrun.spec.validate import fields_of
 
 
 def used_names(names: Names, by_formulas: set[str]) -> set[str]:
@@ -28,8 +28,10 @@ def used_names(names: Names, by_formulas: set[str]) -> set[str]:
     return used
 
 
-def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
+def unused(names: Names, used: set[str], errors: Collection[Problem]) -> Iterator[Problem]:
+    """After an error, what the broken formula would have read looks unused, so only slips count."""
     spec = names.spec
+    faulty = {(error.place.file, error.place.line) for error in errors}
     generation = len(spec.files) - 1
     declared = [(role, name, entry) for name, (role, entry) in names.owners.items()]
     declared += [("function", f"functions.{n}", entry) for n, entry in spec.functions.items()]
@@ -37,11 +39,16 @@ def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
     for role, marked, entry in declared:
         if marked in used or role == "check":
             continue
-        if meant := _meant(spec, entry, role):
+        place = entry.key.place()
+        indent = f"if it is a field of the {role} above, indent it under that {role}"
+        is_field = entry.name in fields_of(f"{role}s")
+        if is_field and (place.file, place.line) in faulty:
+            yield Problem(place, f"'{entry.name}' is taken for a {role}", indent)
+        elif meant := _meant(spec, entry, role):
             message = f"the extended spec has no {role} '{entry.name}', and nothing here uses it"
             hint = " If it is new, publish or chart it" * (role == "formula")
             yield Problem(entry.key.place(), message, f"did you mean '{meant}'?{hint}")
-        elif only_slips:
+        elif errors:
             continue
         elif (
             role == "parameter"
@@ -53,9 +60,7 @@ def unused(names: Names, used: set[str], only_slips: bool) -> Iterator[Problem]:
         # A formula that is described is taken to be there for the audit's sake.
         elif entry.generation == generation and not (role == "formula" and "about" in entry):
             hint = "it is still in the audit; give it an 'about' if that is its purpose"
-            if entry.name in formula_fields():
-                hint = "if it is a field of the formula above, indent it under that formula"
-            hint = hint if role == "formula" else "use it or remove it"
+            hint = indent if is_field else hint if role == "formula" else "use it or remove it"
             yield Problem(
                 entry.key.place(),
                 f"the {role} '{entry.name}' is never used",
@@ -94,8 +99,3 @@ def _meant(spec: Spec, entry: Entry, role: str) -> str | None:
         known = [name for name in known if abs(len(name) - len(entry.name)) <= 2]
     cutoff = {"parameter": 0.6, "formula": 0.84}.get(role, 0.78)
     return nearest(entry.name, known, cutoff)
-
-
-def formula_fields() -> Collection[str]:
-    schema = json.loads(schema_path().read_text(encoding="utf-8"))
-    return list(schema["properties"]["formulas"]["additionalProperties"]["properties"])

@@ -66,7 +66,7 @@ def _unknown(key: Scalar, name: str, role: str, known: Iterable[str]) -> SpecErr
 def _parameters(names: Names, change: Entry) -> Iterator[tuple[str, Entry]]:
     for name, value in change.fields.get("parameters", {}).items():
         if name not in names.parameters:
-            raise _unknown(name, name, "parameter", names.parameters)
+            raise _unknown(name, name, "parameter", [*names.parameters, *names.attributes])
         if name == BASE_DATE:
             raise spec_error(Span.whole(name), "the base date cannot change from a date")
         fields = {**names.parameters[name].fields, "value": value, "about": change["about"]}

@@ -18,12 +18,13 @@ from specrun.formula.syntax import mentions, signed_number
 from specrun.formula.types import Type, spec_error
 from specrun.graph.declare.calendar import calendar_of, declare_calendar, declare_schedule
 from specrun.graph.declare.dimensions import declare_dimensions, element_number, find_element
-from specrun.graph.plan import Dimension, Series
+from specrun.graph.plan import Dimension, Series, attributes_of
 from specrun.inputs import declare_input
 from specrun.spec import Entry, Scalar, Spec
 
 MAX_CELLS = 20_000
 
+_NAMING = "a name starts with a letter, and holds letters, digits and _"
 _RESERVED = KEYWORDS | {"t", "empty", "otherwise", "date"}
 
 
@@ -90,8 +91,10 @@ class Names:
         self.dimensions = declare_dimensions(
             spec.dimensions, self.inputs, self.calendar, self.complain
         )
+        self.attributes = attributes_of(self.dimensions)
         for name in settings:
             self._expose(name)
+        self._expose_written()
         self.schedules = {
             name: declare_schedule(entry, spec.schedules, self.complain)
             for name, entry in self._own(spec.schedules).items()
@@ -155,6 +158,21 @@ class Names:
                     exposed = {**dimension.settings, (str(element), str(attribute)): setting}
                     self.dimensions[name] = dimension = replace(dimension, settings=exposed)
 
+    def _expose_written(self) -> None:
+        """A spec can set an attribute too, among its parameters or from a date."""
+        for name, entry in self.spec.parameters.items():
+            if name in self.attributes:
+                self._expose(name)
+                if entry.generation >= self.parameters[name].generation:  # else it was restated
+                    self.parameters[name] = entry
+            elif "." in name and entry.generation == len(self.spec.files) - 1:
+                hint = did_you_mean(name, self.attributes) or _NAMING
+                self.complain(entry.key, f"'{name}' is no element's attribute", hint)
+        for change in self.spec.changes:
+            for name in change.fields.get("parameters", {}):
+                if name in self.attributes:
+                    self._expose(str(name))
+
     def complain(self, text: Scalar, message: str, hint: str = "") -> None:
         self.problems.append(Problem(text.place(), message, hint))
 
@@ -163,7 +181,7 @@ class Names:
         spec = self.spec
         owners: dict[str, tuple[str, Entry]] = {}
         for role, entries in (
-            ("parameter", spec.parameters.values()),
+            ("parameter", [e for name, e in spec.parameters.items() if "." not in name]),
             ("input", spec.inputs.values()),
             ("schedule", spec.schedules.values()),
             ("calendar", spec.calendars.values()),
@@ -176,8 +194,7 @@ class Names:
                 if name.lower() in _RESERVED and (name.islower() or name.lower() in KEYWORDS):
                     self.complain(entry.key, f"'{name}' is a word of the language", "rename it")
                 elif role not in ("formula", "check") and not re.fullmatch(NAME, entry.key):
-                    hint = "a name starts with a letter, and holds letters, digits and _"
-                    self.complain(entry.key, f"'{entry.key}' cannot be a name", hint)
+                    self.complain(entry.key, f"'{entry.key}' cannot be a name", _NAMING)
                 elif other_role != role and other.generation == entry.generation:
                     where = f"the {other_role} on line {other.key.line + 1}"
                     self.complain(entry.key, f"'{name}' is the name of {where} already")

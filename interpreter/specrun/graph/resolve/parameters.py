@@ -13,6 +13,7 @@ from specrun.formula.parser import parse
 from specrun.formula.syntax import signed_number
 from specrun.formula.tree import Inlined, Invalid, Param
 from specrun.formula.types import Span, Type, spec_error
+from specrun.graph.declare.names import Names
 from specrun.graph.plan import Bound, Parameter
 from specrun.graph.resolve.context import Resolver
 from specrun.graph.resolve.scope import Scope, plain
@@ -56,6 +57,12 @@ def _bound(entry: Entry, field: str, value: Any) -> Bound | None:
     return Bound(found[0], str(entry[field]))
 
 
+def settable(name: str, names: Names) -> list[str]:
+    """What a name that cannot be set may have meant."""
+    attributes = [known for known in names.attributes if "." in name or known.endswith(f".{name}")]
+    return attributes or list(names.parameters)
+
+
 class Parameters:
     def __init__(self, resolver: Resolver, settings: Mapping[str, str]) -> None:
         self._resolver = resolver
@@ -71,7 +78,7 @@ class Parameters:
         for name in settings:
             if name not in (*self._entries, *later) and not resolver.names.problems:
                 hint = (
-                    did_you_mean(name, self._entries)
+                    did_you_mean(name, settable(name, resolver.names))
                     or f"it has {', '.join(self._entries) or 'none'}"
                 )
                 symbol = resolver.names.spec.symbol

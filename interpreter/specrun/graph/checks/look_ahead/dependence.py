@@ -131,7 +131,11 @@ class Dependence:
         is_value = timing.shape is Shape.VALUE
         before = timing.earlier | self.prices.in_any_window(timing.today * is_value)
         if not -1 < latest <= 0 or not timing.today & ~self.seen:
-            return Timing(earlier=before * is_value, per=timing.per, is_price=timing.is_price)
+            # A gain that is booked a day late was still earned with foresight.
+            late = timing.suspects if timing.shape is Shape.MOVE else ()
+            return Timing(
+                earlier=before * is_value, per=timing.per, is_price=timing.is_price, suspects=late
+            )
         timing = timing._replace(today=timing.today & ~self.seen, trail=Trail(node, timing.trail))
         if self.coincidence.is_today(self.guards, timing):
             return timing._replace(earlier=0)
@@ -219,7 +223,7 @@ class Dependence:
         # A level that falls to a constant is knocked out, and holds nothing in its place.
         rivals = [v for v in values if v.today or v.earlier or chosen.shape is not Shape.VALUE]
         suspects = [
-            Suspect(self.cell, condition, test.trail, chosen.moved, is_test=True)
+            Suspect(self.cell, condition, test.trail, chosen.moved, True, tuple(node.values))
             for condition, test in tests
             if len({value.earning for value in rivals}) > 1
             and test.trail

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from specrun.errors import Problem
+from specrun.errors import Place, Problem
 from specrun.formula.node import Node
-from specrun.formula.tree import Call, Lookup, Read, Today, Var, free_variables, without_inlining
-from specrun.formula.types import Type
+from specrun.formula.tree import Call, Read, Today, without_inlining
 from specrun.graph.checks.allowances import allows, cell_entries
 from specrun.graph.checks.look_ahead.dependence import Dependence
+from specrun.graph.checks.look_ahead.remedies import further_places, remedy
 from specrun.graph.checks.look_ahead.timing import Shape, Suspect, Trail, Valuation
 from specrun.graph.checks.terms import terms
 from specrun.graph.draft import Draft
@@ -27,10 +26,11 @@ def look_ahead(draft: Draft) -> Iterator[Problem]:
     roots = [k for k in draft.published if k in cells and (k == LEVEL or cells[k].has_first)]
     needed = _read_from(roots, draft, today_only=False)
     dependence = Dependence(draft, [key for key in draft.order.evaluation if key in needed])
-    reported = set()
+    reported: set[Place] = set()
     for root in roots if dependence.timings else ():
         timing = dependence.timings[root]
-        found = [(s, _depends(s)) for s in (*timing.suspects, *_revalued(timing.valuations))]
+        revalued = _revalued(timing.valuations, dependence)
+        found = [(suspect, _depends(suspect)) for suspect in (*timing.suspects, *revalued)]
         for suspect, reason in found or _traded_today(root, draft, dependence):
             involved = [root, suspect.cell, suspect.trail.read.key]
             if allows(
@@ -42,12 +42,11 @@ def look_ahead(draft: Draft) -> Iterator[Problem]:
                 name = cells[suspect.cell].name
                 prices = [key for key, bit in dependence.prices.bits.items() if bit & suspect.moved]
                 message = f"look-ahead: '{name}' earns today's move of {_listed(prices)} {reason}"
-                dimensions = draft.names.formulas[name].roots
-                is_in_window = any(dimension.windows for dimension in dimensions) and isinstance(
-                    suspect.holding, Read
-                )
-                hint = _remedy(suspect, is_in_window and suspect.holding.span.text.endswith("]"))
-                yield Problem(place, message, hint, "warning", f"{KIND}:{name}")
+                also = further_places(suspect, draft)
+                reported.update(also)
+                hint = remedy(suspect, draft, dependence.prices)
+                hint = f"in {len(also) + 1} places of this formula, {hint}" if also else hint
+                yield Problem(place, message, hint, "warning", f"{KIND}:{name}", also)
 
 
 def _read_from(roots: Sequence[str], draft: Draft, today_only: bool) -> set[str]:
@@ -60,17 +59,44 @@ def _read_from(roots: Sequence[str], draft: Draft, today_only: bool) -> set[str]
     return found
 
 
-def _revalued(valuations: Sequence[Valuation]) -> Iterator[Suspect]:
-    """Today's holding at today's price, set against the same holding at an earlier price."""
+def _revalued(valuations: Sequence[Valuation], dependence: Dependence) -> Iterator[Suspect]:
+    """Today's holding at an earlier price, set against the same holding at today's price."""
     by_holding = defaultdict(list)
     for valuation in valuations:
         by_holding[valuation.suspect.trail.read.key].append(valuation)
-    for found in by_holding.values():
+    for key, found in by_holding.items():
         closing = [valuation for valuation in found if valuation.at_close]
-        # A holding that is valued twice at the close is also paid for at the close.
-        is_paid_for = len({id(valuation.suspect.holding) for valuation in closing}) > 1
-        if closing and not is_paid_for and (closing[0].is_sized_earlier or closing != found):
-            yield closing[0].suspect
+        opening = [valuation for valuation in found if not valuation.at_close]
+        if not closing:
+            is_wrong = _is_valued_with_a_lag(key, dependence)  # it was mended in one place only
+        else:
+            # A holding that is valued twice at the close is also paid for at the close.
+            is_paid_for = len({id(valuation.suspect.holding) for valuation in closing}) > 1
+            is_wrong = not is_paid_for and (closing[0].is_sized_earlier or bool(opening))
+        if (
+            is_wrong
+            and closing
+            and opening
+            and _reads_past(opening[0].suspect.cell, key, dependence)
+        ):
+            yield opening[0].suspect._replace(is_trade=True)
+        elif is_wrong:
+            yield from (valuation.suspect for valuation in (*closing[:1], *opening[:1]))
+
+
+def _reads_past(cell: str, key: str, dependence: Dependence) -> bool:
+    reads = dependence.cells[cell].tree.find(Read)
+    return any(read.key == key and not isinstance(read.day, Today) for read in reads)
+
+
+def _is_valued_with_a_lag(key: str, dependence: Dependence) -> bool:
+    return any(
+        any(f.timing.is_price and f.timing.today and not f.divides for f in factors)
+        and any(
+            isinstance(f.node, Read) and f.node.key == key and not f.timing.today for f in factors
+        )
+        for _, factors in dependence.products.values()
+    )
 
 
 def _traded_today(root: str, draft: Draft, dependence: Dependence) -> Iterator[tuple[Suspect, str]]:
@@ -122,26 +148,3 @@ def _depends(suspect: Suspect) -> str:
     how = "according to" if suspect.is_test else "on"
     through = f" ({' -> '.join(chain)})" if len(chain) > 1 else ""
     return f"{how} '{suspect.holding.span.text}', which depends on today's {chain[-1]}{through}"
-
-
-def _remedy(suspect: Suspect, is_in_window: bool) -> str:
-    if is_in_window:
-        return f"use what was known in the window before: {suspect.holding.span.text[:-1]}-1]"
-    return f"use what was known the day before: {_lagged(suspect.holding)}"
-
-
-def _lagged(node: Node) -> str:
-    text = node.span.text
-    if re.fullmatch(r"[\w.]+", text):
-        return f"{text}[t-1]"
-    if not isinstance(node, Lookup) or not text.endswith("]"):
-        loops = [var.variable.name for var in node.find(Var) if var.type is Type.DAY]
-        free = {variable.name for variable in free_variables(node)}
-        day = next((name for name in loops if name in free), "t")
-        is_closed = re.fullmatch(r"\w*\([^()]*\)", text)
-        return f"{text}[{day}-1]" if is_closed else f"({text})[{day}-1]"
-    if "last(" in text:
-        return text.replace("last(", "previous(")
-    if isinstance(node.day, Today) and not re.search(r"\bt\s*\]$", text):
-        return f"{text[:-1]}, t-1]"
-    return f"{text[:-1]}-1]"

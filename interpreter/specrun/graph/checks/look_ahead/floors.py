@@ -26,7 +26,8 @@ class Context(Protocol):
 
 def is_floor(condition: Node, values: Sequence[Node], context: Context) -> bool:
     """Whether the condition only tests what the branches give, as in if(r < limit, limit, r)."""
-    inside = set(_written_out(values, context.cells))
+    inside = set(written_out(values, context.cells))
+    stands_still = any(_is_yesterday(without_inlining(value)) for value in values)
     pending = [condition]
     for _ in range(4 * _MOST_FORMULAS):
         if not pending:
@@ -38,21 +39,23 @@ def is_floor(condition: Node, values: Sequence[Node], context: Context) -> bool:
             pending.append(context.cells[test.key].tree)
         elif isinstance(test, Logic) or is_call(test, "not"):
             pending += test.children
-        elif not isinstance(test, Call) or not _is_limit(test, inside, context):
+        elif not isinstance(test, Call) or not _is_limit(test, inside, stands_still, context):
             return False
     return False
 
 
-def _is_limit(test: Call, inside: set[Node], context: Context) -> bool:
+def _is_limit(test: Call, inside: set[Node], stands_still: bool, context: Context) -> bool:
     if test.name in ("==", "!="):  # a guard against a zero or a stale price
         return any(context.of(side).shape >= Shape.VALUE for side in test.operands)
     if test.name not in COMPARISONS:
         return False
     left, right = map(without_inlining, test.operands)
+    if stands_still and any(constant(side, context.parameters) for side in (left, right)):
+        return False  # a stop that takes back the very loss which set it off
     return _limits(left, right, inside, context) or _limits(right, left, inside, context)
 
 
-def _written_out(trees: Sequence[Node], cells: Mapping[str, Cell]) -> Iterator[Node]:
+def written_out(trees: Sequence[Node], cells: Mapping[str, Cell]) -> Iterator[Node]:
     """The nodes of some trees, and of the formulas that they read for today."""
     pending = list(trees)
     seen: set[str] = set()
@@ -72,7 +75,7 @@ def _limits(tested: Node, threshold: Node, inside: set[Node], context: Context) 
     timing = context.of(tested)
     if timing.shape < Shape.VALUE:
         return False
-    nodes = _written_out([tested, threshold], context.cells)
+    nodes = written_out([tested, threshold], context.cells)
     reads = [node for node in nodes if isinstance(node, Read)]
     is_used = inside.issuperset(tested.find(Read)) or inside.issuperset(
         read for read in reads if read.key not in context.cells
@@ -86,7 +89,7 @@ def _limits(tested: Node, threshold: Node, inside: set[Node], context: Context) 
         return tested in inside and (value is not None or threshold in inside)
     # To earn a day's move only if it is a gain is foresight, not a floor.
     still = 1 if timing.shape is Shape.GROWTH else 0
-    if value == still or _is_yesterday(threshold):
+    if value == still or _is_yesterday(threshold) or _is_other_return(threshold, timing, context):
         today = {read.key for read in reads if isinstance(read.day, Today)}
         if any(read.key in today and _is_yesterday(read) for read in reads):
             return False
@@ -100,6 +103,15 @@ def _limits(tested: Node, threshold: Node, inside: set[Node], context: Context) 
     return not sizes.isdisjoint({abs(value), round(abs(value + 1 - 2 * still), 12)}) or any(
         part in inside for part in threshold.find(Param)
     )
+
+
+def _is_other_return(threshold: Node, tested: Timing, context: Context) -> bool:
+    """Whether it is what cash or another asset earns, so that the branch picks the day's winner."""
+    timing = context.of(threshold)
+    if timing.moved & ~tested.moved:
+        return timing.shape is tested.shape
+    nodes = written_out([threshold], context.cells)
+    return (timing.is_small or timing.is_one) and any(is_call(node, "days") for node in nodes)
 
 
 def _is_yesterday(node: Node) -> TypeGuard[Read]:

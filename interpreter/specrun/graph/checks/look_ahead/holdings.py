@@ -26,6 +26,7 @@ class Factor(NamedTuple):
     timing: Timing
     divides: bool = False
     is_test: bool = False  # a condition, which counts as a factor of 1 or 0
+    base: Node | None = None  # of a growth, the earlier value that divides it
 
 
 def multiplied(written: Sequence[Factor], cell: str, has_one_price: bool) -> Timing:
@@ -45,7 +46,10 @@ def multiplied(written: Sequence[Factor], cell: str, has_one_price: bool) -> Tim
         scaling = [factor for factor in factors if not factor.timing.is_one]
         if len(scaling) == 1 and not scaling[0].divides:
             return scaling[0].timing
-        return Timing(earlier=earlier, per=per, is_small=is_small, is_one=not scaling)
+        late = kept(s for factor in factors for s in factor.timing.suspects)
+        return Timing(
+            earlier=earlier, per=per, is_small=is_small, is_one=not scaling, suspects=late
+        )
     if movers := [f for f in live if f.timing.shape in _MOVING and not f.divides]:
         # Of two moves, the one with more working behind it is a signal.
         move = min(movers, key=lambda f: (f.timing.shape is not Shape.MOVE, f.timing.steps))
@@ -113,7 +117,7 @@ def _with_ratios(written: Sequence[Factor]) -> list[Factor]:
                 valuations=(*value.timing.valuations, *base.timing.valuations),
             )
             factors = [f for f in factors if f is not value and f is not base]
-            factors.append(Factor(value.node, growth))
+            factors.append(Factor(value.node, growth, base=base.node))
     return factors
 
 
@@ -131,9 +135,10 @@ def _shape(live: Sequence[Factor], is_small: bool) -> Shape:
     above = union(f.timing.today for f in live if f.timing.shape is Shape.VALUE and not f.divides)
     below = union(f.timing.today for f in live if f.timing.shape is Shape.VALUE and f.divides)
     shapes = {f.timing.shape for f in live if not f.timing.is_one}
+    shapes = shapes or {f.timing.shape for f in live}
     if any(f.divides and f.timing.shape is not Shape.VALUE and not f.timing.is_one for f in live):
         return Shape.VALUE if above else Shape.SIGNAL
-    if Shape.COST in shapes or not shapes or (is_small and not below):
+    if Shape.COST in shapes or (is_small and not below):
         return Shape.COST
     if above:
         return Shape.SIGNAL if above & below else Shape.VALUE
@@ -155,9 +160,13 @@ def _earned(move: Factor, factors: Sequence[Factor], cell: str, has_one_price: b
     wholes = [f.timing for f in others if f.divides and f.timing.moved]
     if shape is not Shape.MOVE and any(not move.timing.moved & ~whole.moved for whole in wholes):
         shape = Shape.SIGNAL  # a weight that has drifted
-    total = passed_on(shape, [f.timing for f in factors if not _among(f, holdings)])
+    earners = [f.timing for f in factors if not _among(f, holdings)]
+    # What would have been earned on an earlier day is a fair signal for today's holding.
+    total = passed_on(shape, [t if t.today else t._replace(suspects=()) for t in earners])
     suspects = [
-        Suspect(cell, f.node, f.timing.trail, move.timing.moved, f.is_test)
+        Suspect(
+            cell, f.node, f.timing.trail, move.timing.moved, f.is_test, (move.base or move.node,)
+        )
         for f in holdings
         if f.timing.trail
     ]

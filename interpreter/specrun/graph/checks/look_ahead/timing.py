@@ -43,6 +43,8 @@ class Suspect(NamedTuple):
     trail: Trail
     moved: int  # the prices whose move it earns
     is_test: bool = False  # the holding is a branch's or a filter's condition
+    move: tuple[Node, ...] = ()  # the trees in which the move is written, where they are known
+    is_trade: bool = False  # it is the change of the holding that has the earlier price
 
 
 class Valuation(NamedTuple):
@@ -111,14 +113,15 @@ def passed_on(shape: Shape, parts: Sequence[Timing]) -> Timing:
     """The same, for a value that still earns what its parts earn."""
     earlier, per = union(p.earlier for p in parts), union(p.per for p in parts)
     timing = merged(shape, parts)
+    suspects = kept(s for part in parts for s in part.suspects)
     if not timing.today:
-        return Timing(earlier=earlier, per=per)
+        return Timing(earlier=earlier, per=per, suspects=suspects)
     return timing._replace(
         earlier=earlier if timing.schedules is not None else 0,
         per=per,
         moved=union(part.moved for part in parts),
         earning=sum(part.earning for part in parts) % _PRIME,
-        suspects=kept(s for part in parts for s in part.suspects),
+        suspects=suspects,
         valuations=tuple(v for part in parts for v in part.valuations)[: 8 * _MOST_KEPT],
     )
 
@@ -157,7 +160,9 @@ def added(parts: Sequence[tuple[Timing, bool]]) -> Timing:
             is_balance=any(timing.is_balance and not minus for timing, minus in parts),
         )
     if shape is Shape.SIZE:
-        return total._replace(shape=Shape.SIGNAL)
+        # 1 + dividend / price reinvests. With a minus or over a level, it is a cushion.
+        is_yield = ones == 1 and not total.moved and not any(minus for _, minus in parts)
+        return total._replace(shape=Shape.SIGNAL, is_one=is_yield)
     signs = {minus for timing, minus in parts if timing.shape is shape}
     if shape is Shape.VALUE:
         values = union(timing.today for timing in timings if timing.shape is Shape.VALUE)
