@@ -107,6 +107,22 @@ def test_what_is_not_reached_has_the_same_values_in_a_run(tmp_path, sample_data)
     assert moved.isdisjoint(columns(found["unreached"]))
 
 
+def test_an_attribute_among_the_parameters_is_compared_with_its_elements(base, tmp_path):
+    variant = write_spec(tmp_path, "extends: base.yaml\nparameters: {B.cost: 0.05%}")
+    [change] = diff(base, variant)["changes"]
+    assert change["fields"] == [{"field": "value", "old": "0.02%", "new": "0.05%"}]
+    assert (change["name"], change["reaches"]) == ("B.cost", ["change[B]", "level"])
+    assert diff(variant, base)["changes"][0]["fields"][0]["new"] == "0.02%"
+
+
+@pytest.mark.parametrize("edit", ["parameters: {target: 5%}", "formulas: {interest: EFFR / 365}"])
+def test_an_inherited_change_that_ends_an_edit_is_named(tmp_path, edit):
+    change = "{from: 2024-06-03, about: New, parameters: {target: 9%}, formulas: {interest: 0}}"
+    base = write_spec(tmp_path, f"{BASE}    changes: [{change}]", "base.yaml")
+    outcome = cli("diff", base, write_spec(tmp_path, f"extends: base.yaml\n{edit}"))
+    assert "only until the change from 2024-06-03 replaces it" in outcome.out
+
+
 def test_spelling_and_words_are_no_change_of_the_rules(base, tmp_path):
     text = BASE.replace("10%, about: The aim", "0.1, about: The goal")
     other = write_spec(tmp_path, text.replace("EFFR[t-1] / 360", "(EFFR[t - 1]/360.0)"))

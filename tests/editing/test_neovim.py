@@ -4,6 +4,7 @@ import json
 import shutil
 
 import pytest
+import yaml
 
 from tests.conftest import need
 from tests.editing.neovim import Editor, Refused
@@ -326,6 +327,29 @@ def test_a_rate_that_is_divided_again_has_a_quick_fix(editor):
     editor.replace("- i.cost", "- i.cost - RATE[t-1] / 100 / 360")
     editor.fix("|RATE[t-1]")
     assert "- RATE[t-1] / 360\n" in editor.text
+
+
+def test_the_quick_fix_for_look_ahead_lags_each_place_of_the_holding(editor):
+    editor.replace("1 + exposure[t-1] *", "1 + (1 - exposure) * 0.0001 + exposure *")
+    editor.fix("+ |exposure *")
+    assert "(1 - exposure[t-1]) * 0.0001 + exposure[t-1] *" in editor.text
+
+
+@pytest.mark.parametrize(
+    ("written", "expected"),
+    [
+        (" {kind: number, optional: true}", ["TILT"]),
+        ("\n    kind: number\n    stand_in: 0", ["TILT"]),
+        (" {kind: number, optional: true, aliases: [T1]}", ["TILT", "T1"]),
+        ("\n    kind: number\n    optional: true\n    aliases:\n      - T1", ["TILT", "T1"]),
+    ],
+)
+def test_a_renamed_optional_input_still_finds_its_file(editor, written, expected):
+    editor.replace("inputs:", f"inputs:\n  TILT:{written}")
+    editor.replace("- i.cost", "- i.cost - default(TILT[t-1], 0)")
+    editor.rename("default(TI|LT", "lean")
+    assert yaml.safe_load(editor.text)["inputs"]["lean"]["aliases"] == expected
+    assert editor.diagnostics() == []
 
 
 def test_a_shared_function_and_a_solver(editor, tmp_path):

@@ -143,6 +143,28 @@ def test_the_methodology_shows_a_changed_parameter_and_overwrites_no_spec(tmp_pa
     assert outcome.status == 2 and "ends in .html" in outcome.err
 
 
+def test_the_methodology_of_a_variant_shows_the_rules_in_force(tmp_path):
+    text = """
+        extends: ndxprivb
+        parameters: {vol_target: 8%, NGXT.cost_rate: 0.07%}
+        inputs: {CPI: {known_after: 2}}
+        formulas:
+          initial_weight[NGXT]: 0%
+    """
+    page = tmp_path / "m.html"
+    settings = "--set", "XNDX.cost_rate=0.05%", "--set", "decay.0.97=0.99"
+    assert cli("document", write_spec(tmp_path, text), *settings, "--out", page).status == 0
+    shown = {row[0]: " ".join(row) for row in rows(page)}
+    assert re.findall(r"cost_rate: (.*?%)", shown["component"])[:3] == ["0.05%", "0.07%", "0.01%"]
+    assert "0.97 (set to 0.99)" in shown["decay"]
+    assert "known_after: 2" in shown["CPI"] and "unit: percent" in shown["EFFR"]
+    html = page.read_text()
+    headings = re.findall(r"<h4>(\w+)", html)
+    assert headings[headings.index("initial_weight") + 1] == "initial_weight"
+    assert "It does not apply to initial_weight[NGXT]." in html
+    assert "a variant of NDXPRIVB, which is described" in html
+
+
 def test_a_large_runs_workbook_covers_recent_days_unless_asked(small, tmp_path, monkeypatch):
     def workbook(*options):
         outcome = cli("workbook", small, "--out", tmp_path / "w.xlsx", *options)

@@ -57,7 +57,8 @@ def _lines(found: SpecDiff, old: str, new: str) -> Iterator[str]:
 def _change(change: Change) -> Iterator[str]:
     subject = change.name if change.name == change.kind else f"{change.kind} {change.name}"
     if change.kind == "change":
-        subject = f"the change from {change.name}"
+        inside, _, date = change.name.rpartition(".")
+        subject = f"the change from {date}" + f" in {inside}" * bool(inside)
     yield f"{subject} is {change.change} ({change.place})"
     for field in change.fields:
         label = f"  {field.field}: "
@@ -69,6 +70,8 @@ def _change(change: Change) -> Iterator[str]:
             yield line
         else:
             yield from (label.rstrip(), f"    was {old}", f"    now {new}")
+    if change.replaced_from:
+        yield f"  it applies only until the change from {change.replaced_from} replaces it"
     yield from _listed("  read by ", change.read_by)
 
 

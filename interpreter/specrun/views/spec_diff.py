@@ -10,7 +10,7 @@ from typing import Any
 
 from specrun.errors import SpecError
 from specrun.formula.parser import parse, parse_head
-from specrun.graph.plan import LEVEL, Plan
+from specrun.graph.plan import LEVEL, Plan, attributes_of
 from specrun.spec import Entry, Scalar
 from specrun.store.differences import as_written
 from specrun.views.explain.working import line_of
@@ -40,6 +40,7 @@ class Change:
     place: str
     read_by: tuple[str, ...] = ()  # the formulas and checks that it reaches first
     reaches: tuple[str, ...] = ()  # and all that it reaches
+    replaced_from: str | None = None  # the date on which a change of the new spec replaces it
 
 
 @dataclass(frozen=True)
@@ -56,8 +57,9 @@ def diff_specs(old: Plan, new: Plan) -> SpecDiff:
         for name in new.underlying
         if name in old.underlying
     }
-    after = _entries(new)
-    before = _with_parts_paired(_entries(old), after, old, new)
+    before, after = _entries(old), _entries(new)
+    before, after = _with_attributes(before, after, old), _with_attributes(after, before, new)
+    before = _with_parts_paired(before, after, old, new)
     edits: list[tuple[Change, Entry]] = []
     reworded: list[str] = []
     for identity in after | before:
@@ -94,10 +96,26 @@ def _traced(change: Change, entry: Entry, reach: Reach) -> Change:
         first = reach.readers(own) - own
     elif change.kind == "calendar" == entry.name:
         first = reach.direct
+    elif change.kind == "parameter" and "." in entry.name:
+        first = reach.with_attribute(entry.name)
     else:
         first = reach.using(_subjects(change, entry))
     reaches = reach.names(reach.onwards(own | first))
-    return replace(change, read_by=reach.names(first), reaches=reaches)
+    replaced = (
+        str(dated.key)
+        for dated in reach.new.spec.changes
+        if change.change != "removed" and _replaces(dated, change.kind, entry, reach.new)
+    )
+    return replace(
+        change, read_by=reach.names(first), reaches=reaches, replaced_from=next(replaced, None)
+    )
+
+
+def _replaces(dated: Entry, kind: str, entry: Entry, plan: Plan) -> bool:
+    if kind == "parameter":
+        return entry.name in dated.fields.get("parameters", ())
+    revisions = [r for cell in plan.cells.values() if cell.entry is entry for r in cell.revisions]
+    return any(r.entry.key is key for r in revisions for key in dated.fields.get("formulas", ()))
 
 
 def _subjects(change: Change, entry: Entry) -> set[str]:
@@ -105,7 +123,7 @@ def _subjects(change: Change, entry: Entry) -> set[str]:
     if change.kind == "change":
         keys = [key for part in ("parameters", "formulas") for key in entry.fields.get(part, ())]
         keys += [field.field.split(".")[1] for field in change.fields if "." in field.field]
-        return {key.partition("[")[0].strip() for key in keys}
+        return {key.partition("[")[0].rpartition(".")[2].strip() for key in keys}
     attributes = [field.field.split(".")[2:] for field in change.fields]
     if change.kind == "dimension" and "elements" in entry and attributes and all(attributes):
         return {parts[-1] for parts in attributes}
@@ -143,10 +161,26 @@ def _entries(plan: Plan) -> Entries:
         for entry in [section] if isinstance(section, Entry) else entries:
             is_replaced = kind in ("formula", "check") and id(entry) not in in_force
             is_unread = kind == "input" and entry.name not in plan.inputs
+            is_replaced |= kind == "parameter" and "." in entry.name and _is_restated(entry, plan)
             if entry.fields and not is_replaced and not is_unread:
                 head = re.sub(r"\s*([\[\],])\s*", r"\1", as_written(entry.key))
                 found[kind, head if kind in ("formula", "check") else entry.name] = entry
     return found
+
+
+def _is_restated(attribute: Entry, plan: Plan) -> bool:
+    parameter = plan.parameters.get(attribute.name)
+    return parameter is None or parameter.entry is not attribute
+
+
+def _with_attributes(own: Entries, others: Entries, plan: Plan) -> Entries:
+    """An attribute that the other spec has among its parameters is compared with its value here."""
+    written = attributes_of(plan.dimensions)
+    return {
+        (kind, name): Entry(entry.key, {"value": written[name]})
+        for (kind, name), entry in others.items()
+        if kind == "parameter" and name in written
+    } | own
 
 
 def _with_parts_paired(before: Entries, after: Entries, old: Plan, new: Plan) -> Entries:

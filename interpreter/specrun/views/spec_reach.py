@@ -9,7 +9,7 @@ from typing import Any
 from specrun.calendars import Schedule
 from specrun.formula.lexer import NAME
 from specrun.formula.node import Node
-from specrun.formula.tree import Const, Elements, FirstDate, Lookup, Param, Variable
+from specrun.formula.tree import Const, Elements, FirstDate, Inlined, Lookup, Param, Variable
 from specrun.formula.types import Type
 from specrun.graph.plan import LEVEL, Cell, Plan
 
@@ -89,6 +89,15 @@ class Reach:
         """The changed cells of one entry."""
         cells = self.new.cells
         return {key for key in self.direct if " ".join(cells[key].entry.key.split()) == head}
+
+    def with_attribute(self, name: str) -> set[str]:
+        """The changed cells that read one element's attribute, such as `GOLD.cost`."""
+        return {
+            key
+            for key in self.direct
+            for node in _nodes(self.new.cells[key])
+            if isinstance(node, Param | Inlined) and node.name == name
+        }
 
     def using(self, names: set[str]) -> set[str]:
         """The changed cells that use one of these names, even through a function or the like."""

@@ -21,6 +21,7 @@ from specrun.api.lsp.workspace import Found, Source, Workspace, is_bundled
 from specrun.errors import SpecrunError
 from specrun.formula.lexer import KEYWORDS, NAME
 from specrun.graph.plan import BASE_DATE, LEVEL
+from specrun.spec.document import Fields, Scalar
 
 _NAMED_BY_DATA = ("element", "column", "type")
 _RESERVED = ("t", "empty", "otherwise")
@@ -64,7 +65,30 @@ def rename(workspace: Workspace, source: Source, offset: int, new: str) -> types
         workspace.uri(each): [types.TextEdit(each.text.range(o.start, o.end), new) for o in items]
         for each, items in edited.items()
     }
+    for each, items in edited.items():
+        changes[workspace.uri(each)] += filter(None, (_alias(each, item) for item in items))
     return types.WorkspaceEdit(changes=changes)
+
+
+def _alias(source: Source, item: Occurrence) -> types.TextEdit | None:
+    """An optional input keeps its old name as an alias, or its file would be passed over quietly."""
+    fields, name = item.written.value, item.symbol.name
+    if item.declares != "input" or not isinstance(fields, Fields):
+        return None
+    if "optional" not in fields and "stand_in" not in fields:
+        return None
+    first, new = next(iter(fields)), f"aliases: [{name}]"
+    if aliases := fields.get("aliases"):
+        first, new = aliases[0], name
+    elif "aliases" in fields:
+        return None
+    assert isinstance(first, Scalar)
+    offset = source.text.parsed_offset(first.line, first.column)
+    before = source.text.text[source.text.text.rfind("\n", 0, offset) + 1 : offset]
+    is_block = not before.strip(" -") and not fields.in_braces
+    return types.TextEdit(
+        source.text.range(offset, offset), f"{new}\n{before}" if is_block else f"{new}, "
+    )
 
 
 def _renamed(source: Source, items: list[Occurrence], new: str) -> str:

@@ -32,7 +32,7 @@ def rule_tables(plan: Plan, last_date: str | None) -> list[Table]:
     changes = [
         [
             prefix + str(change.key) + _yet(change.key, last_date),
-            "\n".join(_changed(change)),
+            "; ".join(_changed(change)),
             " ".join(change.text("about").split()),
             place_of(change.key),
         ]

@@ -117,9 +117,11 @@ def lines_of(entry: Entry) -> Iterator[Line]:
 
 
 def formula_entries(plan: Plan) -> list[Entry]:
-    """In written order, leaving out those that a variant has wholly replaced."""
+    """In written order. A variant's formula stands where the one that it replaces stood."""
     used = {id(cell.entry) for cell in plan.cells.values()}
-    return [entry for entry in plan.spec.formulas if id(entry) in used]
+    places = {name: n for n, name in enumerate(dict.fromkeys(e.name for e in plan.spec.formulas))}
+    entries = (entry for entry in plan.spec.formulas if id(entry) in used)
+    return sorted(entries, key=lambda entry: places[entry.name])
 
 
 def formula_anchors(plan: Plan) -> dict[int, str]:
@@ -165,6 +167,9 @@ def _remarks(plan: Plan, entry: Entry) -> Iterator[tuple[str, str]]:
     for kind, reason in entry.fields.get("allow", {}).items():
         yield f"The warning '{kind}' is allowed.", str(reason)
     keys = {key for key, cell in plan.cells.items() if cell.entry is entry}
+    others = [cell for cell in plan.cells.values() if keys and cell.name == entry.name]
+    if newer := [cell.key for cell in others if cell.entry.generation > entry.generation]:
+        yield f"It does not apply to {', '.join(newer)}.", "A variant's formula below replaces it."
     for change in plan.spec.changes:
         written = change.fields.get("formulas", {})
         if any(key is entry.key for key in written):

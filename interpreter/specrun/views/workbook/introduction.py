@@ -102,7 +102,7 @@ def listed_values(layout: Layout) -> Iterator[tuple[str, str]]:
 
 def _facts(layout: Layout) -> Iterator[tuple[str, str]]:
     source, show = layout.source, layout.source.bound.timeline.show
-    if about := source.plan.spec.about.strip():
+    if about := source.plan.spec.description.strip():
         yield "The index", about
     yield "Days with formulas", f"{show(source.start)} to {show(source.last)}"
     if source.start > source.bound.first:
