@@ -1,4 +1,5 @@
 import functools
+import gc
 import os
 from pathlib import Path
 
@@ -9,6 +10,9 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[*HealthCheck]
 )
 settings.load_profile("seeded")
+
+# As the command does. With pandas, sympy and numba loaded, each full collection takes a long time.
+gc.set_threshold(200_000, 50, 50)
 
 
 ROOT = Path(__file__).resolve().parent.parent
