@@ -357,5 +357,7 @@ RIGHT = {
     "risk of today's weights": "level[t-1] * (1 + target / stdev(gain[u] for u in t-20..t-1) * r)\ngain: w * r",
     "keeps the level if it would go under": "if(raw > 0, raw, level[t-1])\nraw: level[t-1] * (1 + 3 * r)",
     "floor at a multiple of volatility": "level[t-1] * (1 + if(r < -0.01 * vol[t-1], -0.01 * vol[t-1], r))",
+    "barrier note": "=100 * (1 + if(q > 50%, 5%, q))\nq: A / A[base_date] - 1",
+    "worst of two": "=100 * q[last_one]\nq[i in asset]: i.price / i.price[base_date]\nlast_one: argmin(q[i] for i in asset)",
     "annualised figure beside it": "level[t-1] * (1 + w[t-1] * r)\nshown: w * r",
 }

@@ -46,6 +46,19 @@ def test_a_setting_wins_and_the_run_can_be_verified(tmp_path):
     assert cli("verify", folder).status == 0
 
 
+def test_a_change_for_a_later_day_is_explained_by_date_and_is_no_other_difference(tmp_path):
+    PRICES["P"].rename_axis("date").to_csv(tmp_path / "P.csv", header=["P"])
+    data, store = ("--input", f"P={tmp_path / 'P.csv'}"), ("--store", tmp_path / "store.db")
+    assert cli("update", variant(tmp_path, ""), *data, *store, "--until", "2024-01-02").status == 0
+    change = "changes: [{from: 2024-01-03, about: More, parameters: {b.units: 5}}]"
+    spec = variant(tmp_path, change)
+    outcome = cli("update", spec, *data, *store)
+    assert "change from 2024-01-03" in outcome.out and "none -> 3" not in outcome.out
+    cli(spec, *data, "--out", tmp_path / "run")
+    for date, shown in (("2024-01-02", "b.units = 3"), ("2024-01-03", "b.units@2024-01-03 = 5")):
+        assert shown in cli("explain", tmp_path / "run", "b.units", date).out
+
+
 @pytest.mark.parametrize(
     ("text", "options"),
     [

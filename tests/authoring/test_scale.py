@@ -102,6 +102,10 @@ def test_a_fraction_that_is_taken_for_a_percentage(term, tmp_path):
         "0.01% * IV[t-1]",
         "0.5 * IV[t-1]^2 * year_part",
         "2 / 252 * r",
+        "RATE[t-1] / (360 - RATE[t-1])",
+        "365 * RATE[t-1] / (360 - RATE[t-1] * 91) / 252",
+        "clip(0.5 + 25 * (RATE - SPREAD), 0, 1) * r",
+        "(0.5 + (RATE - SPREAD) / 4%) * r",
     ],
 )
 def test_right_scales_are_quiet(term, tmp_path):
@@ -151,6 +155,9 @@ def test_a_bare_number_in_place_of_a_percentage(name, value, warns, tmp_path):
         ("x: 0.5", "level[t-1] * (1 + r - (fee + x) * year_part)", True),
         ("x: 0.5", "level[t-1] * (1 + r - if(r[t-1] > 0, x * year_part, 0))", True),
         ("x: 30", "level[t-1] * (1 + r + (1 - x) * RAW)", True),
+        ("x: 50", "level[t-1] * (A - x * days(t-1, t) / 365) / A[t-1]", False),
+        ("x: 50", "level[t-1] * (1 + r - x * days(t-1, t) / 365 / level[t-1])", False),
+        ("x: 10", "level[t-1] * (1 + x * r + (1 - x) * interest)", False),
         ("x: 3", "level[t-1] * (1 + x * r + (1 - x) * interest)", False),
         ("x: 2", "level[t-1] + exp(-x * year_part) * (A - A[t-1])", False),
         ("x: 0.05", "level[t-1] * (1 + r - x * days(t-1, t) / 360)", False),
@@ -185,6 +192,18 @@ def test_a_cost_on_each_trade(value, warns, tmp_path):
     assert [problem.tag for problem in problems] == ["scale:cost"] * warns
 
 
+@pytest.mark.parametrize(("first", "warns"), [("0.04", False), ("100", True)])
+def test_a_yearly_speed_is_no_charge_unless_it_wears_down_a_level(first, warns, tmp_path):
+    text = f"""
+        calendar: weekdays
+        parameters: {{x: 4}}
+        formulas:
+          v: {{start: 2020-01-02, first: {first}, then: 'v[t-1] * (1 - x / 252)'}}
+          level: {{start: 2020-01-02, formula: v}}
+    """
+    assert [p.tag for p in plan_file(write_spec(tmp_path, text)).warnings] == ["scale:x"] * warns
+
+
 def test_a_name_in_basis_points_gets_their_remedy(tmp_path):
     (problem,) = found(tmp_path, "fee_bps * year_part", "fee_bps: 50")
     assert problem.hint.endswith("write 0.5%")
@@ -204,7 +223,7 @@ def test_an_attribute_that_is_set_without_its_percent_sign(setting, warns):
     assert tags == [f"scale:{name}" for name in setting] * warns
 
 
-@pytest.mark.parametrize(("value", "warns"), [("0.3", True), ("0.003", False), ("30%", False)])
+@pytest.mark.parametrize(("value", "warns"), [("0.3", True), ("0.03", False), ("30%", False)])
 def test_an_attribute_beside_the_percentages_of_other_elements(value, warns, tmp_path):
     text = f"""
         calendar: weekdays
@@ -215,6 +234,8 @@ def test_an_attribute_beside_the_percentages_of_other_elements(value, warns, tmp
     """
     tags = [problem.tag for problem in plan_file(write_spec(tmp_path, text)).warnings]
     assert tags == ["scale:b.drag"] * warns
+    text = "extends: spec.yaml\nparameters: {b.drag: {allow: {scale: It is that high}}}"
+    assert plan_file(write_spec(tmp_path, text, "variant.yaml")).warnings == ()
 
 
 @pytest.mark.parametrize(

@@ -113,7 +113,8 @@ def test_volatility_far_from_the_target(w, warns, prices, tmp_path):
     [
         ("vol_target / daily", True),
         ("vol_target / (252 * vol)", True),
-        ("0.2 * (vol_target / vol)", False),
+        ("0.1 * (vol_target / vol)", False),
+        ("2 + vol_target / vol", False),
     ],
 )
 def test_a_target_that_is_not_declared_is_known_by_its_name(w, warns, prices, tmp_path):

@@ -20,7 +20,8 @@ from specrun.warning_tags import tagged
 
 _FEWEST_DAYS = 120  # a shorter run can miss its target by chance
 _TOO_WILD, _TOO_CALM = 2.0, 1 / 3  # as multiples of the target
-_LEEWAY = 2.5  # times further, if the target is not declared: it may be that of only a part
+# A target that is not declared may be that of only a part, so the level must be absurd.
+_CALMEST_PART, _WILDEST_WHOLE = 1 / 12, 0.6
 _TARGET = re.compile(r"(vol|volatility|sigma)_?target|target_?(vol|volatility|sigma)", re.I)
 _NEARLY_NOTHING = 0.02  # as a share of the first level
 
@@ -40,7 +41,7 @@ def symptoms(result: Result) -> list[Problem]:
 def _missed_target(result: Result) -> Iterator[Problem]:
     plan, level = result.plan, result.plan.cells[LEVEL]
     declared = plan.parameters.get(plan.spec.report.text("target_volatility"))
-    target, leeway = (declared, 1) if declared else (_apparent_target(plan), _LEEWAY)
+    target = declared or _apparent_target(plan)
     if target is None or target.type is not Type.NUMBER or not target.value > 0:
         return
     if len(result.levels) < _FEWEST_DAYS or allows(
@@ -48,12 +49,14 @@ def _missed_target(result: Result) -> Iterator[Problem]:
     ):
         return
     realised = figures(result.level_dates, result.levels).realised_volatility
-    if realised > target.value * _TOO_WILD * leeway:
+    if not declared and target.value * _CALMEST_PART < realised < _WILDEST_WHOLE:
+        return
+    if realised > target.value * _TOO_WILD:
         hint = (
             "Is a daily volatility set against the yearly target? Multiply the variance by 252,"
             " and take its square root"
         )
-    elif realised < target.value * _TOO_CALM / leeway:
+    elif realised < target.value * _TOO_CALM:
         hint = (
             f"If you mean {target.value:g}%, write the % sign"
             if target.value >= 1

@@ -133,13 +133,17 @@ def merge(file: SpecFile, document: Fields, parent: Spec | None, library: Librar
 
 
 def _with_allowances(inherited: list[Entry], own: list[Entry]) -> tuple[list[Entry], list[Entry]]:
-    """An entry that has only `allow` adds to the inherited formula, and does not replace it."""
+    """An entry that has only `allow` and words adds to the inherited formula, and does not replace it."""
     names = {part.name for part in inherited}
-    added = {item.name: item for item in own if item.name in names and [*item.fields] == ["allow"]}
+    added = {
+        item.name: item
+        for item in own
+        if item.name in names and item.fields.keys() - {"about", "source", "reading"} == {"allow"}
+    }
 
     def allowing(part: Entry) -> Entry:
         allowed = {**part.fields.get("allow", {}), **added[part.name]["allow"]}
-        return replace(part, fields={**part.fields, "allow": allowed})
+        return replace(part, fields={**part.fields, **added[part.name].fields, "allow": allowed})
 
     rest = [item for item in own if added.get(item.name) is not item]
     return [allowing(part) if part.name in added else part for part in inherited], rest

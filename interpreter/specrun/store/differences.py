@@ -62,7 +62,15 @@ def differences(old: Snapshot, new: Snapshot, result: Result, was_late: bool) ->
         if prefix not in old.facts["runs"]:
             continue
         was, now = (snapshot.facts["runs"][prefix] for snapshot in (old, new))
-        found += _of_values(prefix, was["parameters"], now["parameters"])
+        # An attribute becomes a parameter when the spec names it, which is listed with the spec.
+        exposed = {
+            name for name in was["parameters"].keys() ^ now["parameters"].keys() if "." in name
+        }
+        exposed -= {name.removeprefix(prefix) for s in (old, new) for name in s.facts["set"]}
+        values = (
+            {n: v for n, v in f["parameters"].items() if n not in exposed} for f in (was, now)
+        )
+        found += _of_values(prefix, *values)
         for name, input in run.plan.inputs.items():
             # The levels of an input that is a spec differ only because its own inputs do.
             if name not in was["underlying"] or name not in now["underlying"]:

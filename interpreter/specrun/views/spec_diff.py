@@ -161,16 +161,20 @@ def _entries(plan: Plan) -> Entries:
         for entry in [section] if isinstance(section, Entry) else entries:
             is_replaced = kind in ("formula", "check") and id(entry) not in in_force
             is_unread = kind == "input" and entry.name not in plan.inputs
-            is_replaced |= kind == "parameter" and "." in entry.name and _is_restated(entry, plan)
+            if kind == "parameter" and "." in entry.name:
+                continue
             if entry.fields and not is_replaced and not is_unread:
                 head = re.sub(r"\s*([\[\],])\s*", r"\1", as_written(entry.key))
                 found[kind, head if kind in ("formula", "check") else entry.name] = entry
-    return found
+    return found | {("parameter", name): entry for name, entry in _attributes(plan)}
 
 
-def _is_restated(attribute: Entry, plan: Plan) -> bool:
-    parameter = plan.parameters.get(attribute.name)
-    return parameter is None or parameter.entry is not attribute
+def _attributes(plan: Plan) -> Iterator[tuple[str, Entry]]:
+    """Those among the parameters, unless a later dimension has restated them."""
+    for name, written in plan.spec.parameters.items():
+        parameter = plan.parameters.get(name)
+        if "." in name and parameter and parameter.entry.key is written.key:
+            yield name, parameter.entry
 
 
 def _with_attributes(own: Entries, others: Entries, plan: Plan) -> Entries:

@@ -20,8 +20,10 @@ _BARE = re.compile(r"\s*[-+]?[0-9]*\.?[0-9]+\s*")
 _CHARGE = re.compile(r"(^|[_.])(fees?|costs?|spread|decrement|charge|deduction|expense)($|_)", re.I)
 _COST = re.compile(r"(^|[_.])costs?($|_)", re.I)
 _FEE = re.compile(r"(^|[_.])(fees?|spread|expense)($|_)", re.I)  # these are seldom in index points
+_LEVERAGE = re.compile("lev|gear|mult|factor", re.I)
 _BASIS_POINTS = re.compile(r"(^|[_.])bps?($|_)", re.I)
-_LARGEST_FEE, _LARGEST_SHARE, _LARGEST_LEVERAGE = 3, 10, 50
+_LARGEST_FEE, _LARGEST_SHARE, _LARGEST_LEVERAGE = 2, 15, 50
+_SPREAD_OF_ELEMENTS = 3  # one element may well have several times as much as any other
 # As fractions. From here on, a bare number was more likely meant in percent.
 _LARGEST_CHARGE, _LARGEST_TRADING_COST = 0.1, 0.02
 
@@ -105,17 +107,18 @@ def _against(parameter: Parameter, role: Role, draft: Draft) -> str:
 
 def _by_role(name: str, size: float, role: Role) -> str:
     is_fee = bool(_FEE.search(name))
-    if Role.YEARLY | Role.SHARE in role and size > _LARGEST_CHARGE:
+    is_charged = Role.IN_LEVEL in role or bool(_CHARGE.search(name))
+    if Role.YEARLY | Role.SHARE in role and is_charged and size > _LARGEST_CHARGE:
         return "it is charged each year as a share of the level"
     if role & (Role.YEARLY | Role.MONTHLY) and is_fee and _LARGEST_CHARGE <= size < _LARGEST_FEE:
-        return "it is a yearly charge"
+        return "it is a yearly charge, and has no 'unit: points'"
     if (
         Role.ON_TRADES | Role.SHARE in role
         and size >= _LARGEST_TRADING_COST
         and _CHARGE.search(name)
     ):
         return "it is charged on each trade"
-    if Role.COMPLEMENT in role and size >= _LARGEST_SHARE:
+    if Role.COMPLEMENT in role and size >= _LARGEST_SHARE and not _LEVERAGE.search(name):
         return "it is taken from 1"
     if Role.EXPOSURE_LIMIT in role and size >= _LARGEST_LEVERAGE:
         return "it limits an exposure"
@@ -146,7 +149,8 @@ def _bare_attributes(draft: Draft) -> Iterator[Problem]:
                 largest[name] = max(largest.get(name, (0, "")), (abs(float(found[1])), element))
         for element, name, text in written:
             usual, other = largest.get(name, (0, ""))
-            if usual and _BARE.fullmatch(text) and _is_far_above(abs(value := float(text)), usual):
+            value = float(text) if _BARE.fullmatch(text) else 0
+            if usual and _is_far_above(abs(value), _SPREAD_OF_ELEMENTS * usual):
                 setting = f"{element}.{name}"
                 subject, reason = f"'{setting}' is {value:g}, which", f"{other} has {usual:g}%"
                 yield _problem(Span.whole(text), subject, value, reason, setting)

@@ -26,7 +26,8 @@ class Role(Flag):
     YEARLY = auto()  # x * days(t-1, t) / 360
     MONTHLY = auto()  # x / 12
     ON_TRADES = auto()  # x * abs(w - w[t-1])
-    SHARE = auto()  # one of those, as a share of the level
+    SHARE = auto()  # one of those, as a share of something
+    IN_LEVEL = auto()  # in the formula of a level, and not that of an average, say
     COMPLEMENT = auto()  # (1 - x) * r
     EXPOSURE_LIMIT = auto()  # min(x, 10% / volatility)
 
@@ -37,15 +38,23 @@ class Roles:
         self.of_parameters: dict[str, Role] = defaultdict(lambda: Role.NONE)
         self.of_literals: dict[Place, tuple[Const, Cell, Role]] = {}
         self._pending = [(cell.tree, cell, False) for cell in draft.cells.values()]
-        self._shares: set[str] = set()  # the formulas that are known to be shares of the level
+        self._shares: set[str] = set()  # the formulas that are known to be shares
+        self._levels = {key for key, cell in draft.cells.items() if self._is_a_level(cell)}
         while self._pending:
             node, cell, is_share = self._pending.pop()
             for part, is_part_share in self._parts(without_inlining(node), cell, is_share):
                 if part.children:
                     self._pending.append((part, cell, is_part_share))
 
+    def _is_a_level(self, cell: Cell) -> bool:
+        """The index, or a recurrence that starts like one."""
+        first = cell.entry.text("first")
+        value = self._parameters[first].value if first in self._parameters else first
+        return cell.key == LEVEL or value in (100, 1000, "100", "1000")
+
     def _note(self, node: Node, cell: Cell, role: Role) -> None:
         node = without_inlining(node)
+        role |= Role.IN_LEVEL if cell.key in self._levels else Role.NONE
         if isinstance(node, Param):
             self.of_parameters[node.name] |= role
         elif isinstance(node, Const) and node.type is Type.NUMBER:
@@ -59,6 +68,7 @@ class Roles:
                 self._shares.add(node.key)
                 if named.start is None:  # else it is a balance, such as an inner level
                     self._pending.append((named.tree, named, True))
+                    self._levels |= {named.key} if cell.key in self._levels else set()
         elif is_call(node, "+", "-", "neg"):
             parts = [term for term, _ in terms(node)]
             is_share = is_share or any(map(_is_one, parts))
@@ -76,8 +86,10 @@ class Roles:
             yield from ((child, is_share and is_call(node, "exp")) for child in node.children)
 
     def _factors(self, parts: Factors, cell: Cell, is_share: bool) -> Iterator[tuple[Node, bool]]:
-        rest = [(part, divides) for part, divides in parts if not _is_level(part, cell)]
-        is_on_level = any(_is_level(part, cell) and not divides for part, divides in parts)
+        rest = [(part, divides) for part, divides in parts if divides or not _is_level(part, cell)]
+        is_on_level = len(rest) < len(parts)
+        # What is divided by a price is in points, as in level[t-1] * (price - x) / price[t-1].
+        is_in_points = any(divides and isinstance(part, Read) for part, divides in rest)
         share = Role.SHARE if is_share or is_on_level else Role.NONE
         for position, (part, divides) in enumerate(rest):
             others = [*rest[:position], *rest[position + 1 :]]
@@ -94,7 +106,7 @@ class Roles:
         is_scaled &= all(0.1 <= (self._constant(part) or 1) <= 10 for part, _ in parts)
         for part, divides in rest:
             is_sum = is_call(without_inlining(part), "+", "-", "exp")
-            is_whole = is_on_level and (is_sum or len(rest) == 1)
+            is_whole = is_on_level and not is_in_points and (is_sum or len(rest) == 1)
             yield part, not divides and (is_whole or (is_scaled and is_sum))
 
     def _period(self, parts: Factors, needs_days: bool = False) -> Role:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from specrun.errors import Problem
@@ -29,6 +30,7 @@ _MULTIPLIERS = {0.01: 100, 0.0001: 10_000}
 _KEEPING = ("min", "max", "clip", "round", "round_half_even", "round_down", "abs")
 _AVERAGES = ("mean", "median", "min", "max", "first", "latest")
 _TOO_LARGE = {"rate": 1, "volatility": 3}  # to be compared with one, as a fraction
+_MOST_GEARING = 3  # a larger multiple of a rate is a signal, or counts days
 _TOO_WIDE = 0.1  # for a spread over a rate
 
 
@@ -90,6 +92,9 @@ class _Fractions:
             return self.origins.get(node.key, "")
         if is_call(node, "*", "/"):
             parts = factors(node)
+            sizes = ((abs(self._constant(p) or 1), divides) for p, divides in parts)
+            if math.prod(1 / size if divides else size for size, divides in sizes) > _MOST_GEARING:
+                return ""
             if any(not divides and (self._constant(p) or 0) >= 100 for p, divides in parts):
                 return ""
             varying = [(p, divides) for p, divides in parts if not self._is_neutral(p)]
@@ -206,7 +211,9 @@ class _Fractions:
             field, value = self.draft.resolver.given[origin].field, self._constant(number) or 0
             if field is None or (parameter and allows(KIND, [parameter.entry])):
                 continue
-            is_spread = field.kind == "rate" and _TOO_WIDE <= abs(value) != 1
+            is_spread = (
+                field.kind == "rate" and abs(value) >= _TOO_WIDE and abs(value) not in _YEARS
+            )
             if abs(value) >= _TOO_LARGE[field.kind] if node.name in COMPARISONS else is_spread:
                 message = (
                     f"'{other.span.text}' counts as {value:.0%} here, because formulas read"

@@ -163,8 +163,11 @@ class Names:
         for name, entry in self.spec.parameters.items():
             if name in self.attributes:
                 self._expose(name)
-                if entry.generation >= self.parameters[name].generation:  # else it was restated
-                    self.parameters[name] = entry
+                written = self.parameters[name]
+                if entry.generation >= written.generation:  # else its dimension was restated
+                    self.parameters[name] = replace(
+                        entry, fields={**written.fields, **entry.fields}
+                    )
             elif "." in name and entry.generation == len(self.spec.files) - 1:
                 hint = did_you_mean(name, self.attributes) or _NAMING
                 self.complain(entry.key, f"'{name}' is no element's attribute", hint)

@@ -38,11 +38,18 @@ def find(run: Operands, name: str, date: str | None) -> Operand:
         return find(run.underlying[outer], rest, date)
     day = run.bound.last if date is None else _day(run.bound, date)
     if name.strip() in run.plan.parameters:
-        return run.parameter(name.strip())
+        return run.parameter(_in_force(run, name.strip(), day))
     series, element = _series(run, name)
     if isinstance(series, Cell):
         _refuse_uncalculated(run.bound, series, day)
     return at(run, series, day, element)
+
+
+def _in_force(run: Operands, parameter: str, day: int) -> str:
+    """Its name under the dated changes up to a day, such as `fee@2024-07-01`."""
+    latest = f"{parameter}@{run.bound.timeline.show(day)}"
+    versions = (name for name in run.plan.parameters if name.startswith(f"{parameter}@"))
+    return max((name for name in versions if name <= latest), default=parameter)
 
 
 def at(run: Operands, series: Series, day: int, element: int | None) -> Operand:

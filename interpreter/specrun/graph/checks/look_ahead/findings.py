@@ -10,7 +10,7 @@ from specrun.formula.node import Node
 from specrun.formula.tree import Call, Read, Today, without_inlining
 from specrun.graph.checks.allowances import allows, cell_entries
 from specrun.graph.checks.look_ahead.dependence import Dependence
-from specrun.graph.checks.look_ahead.remedies import further_places, remedy
+from specrun.graph.checks.look_ahead.remedies import further_places, remedy, start_of_move
 from specrun.graph.checks.look_ahead.timing import Shape, Suspect, Trail, Valuation
 from specrun.graph.checks.terms import terms
 from specrun.graph.draft import Draft
@@ -37,6 +37,9 @@ def look_ahead(draft: Draft) -> Iterator[Problem]:
                 KIND, (e for key in involved if key in cells for e in cell_entries(cells[key]))
             ):
                 continue
+            since = start_of_move(suspect, draft, dependence.prices)
+            if suspect.is_test and since in draft.parameters:
+                continue  # a payoff on the whole move since a fixed date, such as a barrier's
             if (place := suspect.holding.span.place()) not in reported:
                 reported.add(place)
                 name = cells[suspect.cell].name

@@ -37,7 +37,8 @@ def remedy(suspect: Suspect, draft: Draft, prices: Prices) -> str:
     has_windows = any(dimension.windows for dimension in draft.names.formulas[cell.name].roots)
     if has_windows and isinstance(holding, Read) and text.endswith("]"):
         return f"use what was known in the window before: {text[:-1]}-1]"
-    if since := _start_of_move(suspect, draft, prices):
+    is_for_today = not isinstance(holding, Lookup) or isinstance(holding.day, Today)
+    if is_for_today and (since := start_of_move(suspect, draft, prices)):
         return f"use what was known before the move: {_on_day(holding, since)}"
     return f"use what was known the day before: {_lagged(holding)}"
 
@@ -64,7 +65,7 @@ def _is_trade(node: Node, keys: set[str]) -> bool:
     return len(days) == 2 and (is_direct or is_call(node, "abs"))
 
 
-def _start_of_move(suspect: Suspect, draft: Draft, prices: Prices) -> str:
+def start_of_move(suspect: Suspect, draft: Draft, prices: Prices) -> str:
     """The day that a move is counted from, if that is an event or a fixed date."""
     days = {
         node.day
@@ -75,9 +76,7 @@ def _start_of_move(suspect: Suspect, draft: Draft, prices: Prices) -> str:
     }
     if len(days) != 1:
         return ""
-    holding, day = suspect.holding, without_inlining(days.pop())
-    if isinstance(holding, Lookup) and not isinstance(holding.day, Today):
-        return ""
+    day = without_inlining(days.pop())
     if isinstance(day, Seek) and not day.forward and day.key.isidentifier():
         return f"previous({day.key})" if draft.offsets.interval(day.day) == (-1, -1) else ""
     is_dated = is_call(day, "day_of") and isinstance(day.children[0], Param)
