@@ -31,10 +31,10 @@ dimensions:
   component:
     about: NDX30T is the rulebook's TOP30, and NDXNQER its NQER
     elements:
-      XNDX: {close: XNDX, cost_rate: 0.01%, max_change: 20%}
-      NGXT: {close: NGXT, cost_rate: 0.02%, max_change: 5%}
-      NDX30T: {close: NDX30T, cost_rate: 0.01%, max_change: 10%}
-      NDXNQER: {close: NDXNQER, cost_rate: 0.01%}
+      XNDX: {close: XNDX, cost_rate: 0.0001, max_change: 20%}
+      NGXT: {close: NGXT, cost_rate: 0.0002, max_change: 5%}
+      NDX30T: {close: NDX30T, cost_rate: 0.0001, max_change: 10%}
+      NDXNQER: {close: NDXNQER, cost_rate: 0.0001}
   equity: {of: component, elements: [XNDX, NGXT, NDX30T]}
   decay: [0.93, 0.97]
   quarter: [0.25, 0.5, 0.75]

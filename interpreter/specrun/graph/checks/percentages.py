@@ -88,8 +88,8 @@ def _against(parameter: Parameter, role: Role, draft: Draft) -> str:
     spec = draft.spec
     is_replacement = parameter.overridden or parameter.name != name  # from outside, or a date
     usual, source = _usual_percentage(name, spec if is_replacement else spec.parent)
-    if usual is None and (written := _PERCENTAGE.fullmatch(draft.names.attributes.get(name, ""))):
-        usual, source = float(written[1]), "its element"
+    if usual is None:
+        usual, source = _in_percent(name, draft.names.attributes.get(name, "")), "its element"
     if usual and _is_far_above(size, usual):
         return f"{source} has {usual:g}%"
     if size >= 1 and name == spec.report.text("target_volatility"):
@@ -128,10 +128,18 @@ def _by_role(name: str, size: float, role: Role) -> str:
 def _usual_percentage(name: str, spec: Spec | None) -> tuple[float | None, str]:
     """The parameter's value in percent in the nearest spec that writes it so, and that spec."""
     while spec is not None and name in spec.parameters:
-        if written := _PERCENTAGE.fullmatch(spec.parameters[name].text("value")):
-            return float(written[1]), spec.symbol
+        if (percent := _in_percent(name, spec.parameters[name].text("value"))) is not None:
+            return percent, spec.symbol
         spec = spec.parent
     return None, ""
+
+
+def _in_percent(name: str, written: str) -> float | None:
+    """A value that is surely a share: it has a % sign, or it is a cost such as 0.0002."""
+    if found := _PERCENTAGE.fullmatch(written):
+        return float(found[1])
+    is_small = _BARE.fullmatch(written) and 0 < float(written) < _LARGEST_TRADING_COST
+    return float(written) * 100 if is_small and _CHARGE.search(name) else None
 
 
 def _bare_attributes(draft: Draft) -> Iterator[Problem]:
