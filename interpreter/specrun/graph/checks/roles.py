@@ -11,11 +11,10 @@ from specrun.formula.builtins.days import DAY_COUNTS
 from specrun.formula.node import Node
 from specrun.formula.tree import Call, Cases, Const, Param, Read, Reduce, Yield, without_inlining
 from specrun.formula.types import Type
-from specrun.graph.checks.terms import constant, factors, is_call, terms
+from specrun.graph.checks.terms import DAYS_IN_A_YEAR, constant, factors, is_call, terms
 from specrun.graph.draft import Draft
 from specrun.graph.plan import LEVEL, Cell
 
-_YEARS = (252, 360, 365, 365.25)
 _MONTHS = 12
 
 Factors = Sequence[tuple[Node, bool]]
@@ -120,7 +119,7 @@ class Roles:
                 return Role.YEARLY
             return Role.ON_TRADES if is_call(above[0], "abs") else Role.NONE
         if is_call(above[0], "days") if above else not needs_days:
-            if below and below[0] in _YEARS:
+            if below and below[0] in DAYS_IN_A_YEAR:
                 return Role.YEARLY
             if below == [_MONTHS] and not above:
                 return Role.MONTHLY

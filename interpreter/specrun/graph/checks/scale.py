@@ -19,12 +19,19 @@ from specrun.formula.tree import (
 )
 from specrun.formula.types import Type
 from specrun.graph.checks.allowances import allows, cell_entries
-from specrun.graph.checks.terms import COMPARISONS, constant, factors, is_call, terms
+from specrun.graph.checks.terms import (
+    COMPARISONS,
+    DAYS_IN_A_YEAR,
+    constant,
+    factors,
+    is_call,
+    terms,
+)
 from specrun.graph.draft import Draft
 from specrun.graph.plan import Cell
 
 KIND = "scale"
-_YEARS = (1, 12, 252, 360, 365, 365.25)
+_YEARS = (1, 12, *DAYS_IN_A_YEAR)
 _DIVISORS = {100 * year: 100 for year in _YEARS} | {10_000 * year: 10_000 for year in _YEARS}
 _MULTIPLIERS = {0.01: 100, 0.0001: 10_000}
 _KEEPING = ("min", "max", "clip", "round", "round_half_even", "round_down", "abs")

@@ -11,6 +11,7 @@ from specrun.formula.types import Type
 from specrun.graph.plan import Cell, Parameter
 
 COMPARISONS = ("<", "<=", ">", ">=")
+DAYS_IN_A_YEAR = (252, 360, 365, 365.25)
 
 
 def is_call(node: Node, *names: str) -> bool:

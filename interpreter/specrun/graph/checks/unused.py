@@ -47,7 +47,7 @@ def unused(names: Names, used: set[str], errors: Collection[Problem]) -> Iterato
         elif meant := _meant(spec, entry, role):
             message = f"the extended spec has no {role} '{entry.name}', and nothing here uses it"
             hint = " If it is new, publish or chart it" * (role == "formula")
-            yield Problem(entry.key.place(), message, f"did you mean '{meant}'?{hint}")
+            yield Problem(place, message, f"did you mean '{meant}'?{hint}")
         elif errors:
             continue
         elif (
@@ -62,7 +62,7 @@ def unused(names: Names, used: set[str], errors: Collection[Problem]) -> Iterato
             hint = "it is still in the audit; give it an 'about' if that is its purpose"
             hint = indent if is_field else hint if role == "formula" else "use it or remove it"
             yield Problem(
-                entry.key.place(),
+                place,
                 f"the {role} '{entry.name}' is never used",
                 hint,
                 "warning",

@@ -47,7 +47,7 @@ def look_ahead(draft: Draft) -> Iterator[Problem]:
                 message = f"look-ahead: '{name}' earns today's move of {_listed(prices)} {reason}"
                 also = further_places(suspect, draft)
                 reported.update(also)
-                hint = remedy(suspect, draft, dependence.prices)
+                hint = remedy(suspect, draft, since)
                 hint = f"in {len(also) + 1} places of this formula, {hint}" if also else hint
                 yield Problem(place, message, hint, "warning", f"{KIND}:{name}", also)
 
@@ -76,14 +76,11 @@ def _revalued(valuations: Sequence[Valuation], dependence: Dependence) -> Iterat
             # A holding that is valued twice at the close is also paid for at the close.
             is_paid_for = len({id(valuation.suspect.holding) for valuation in closing}) > 1
             is_wrong = not is_paid_for and (closing[0].is_sized_earlier or bool(opening))
-        if (
-            is_wrong
-            and closing
-            and opening
-            and _reads_past(opening[0].suspect.cell, key, dependence)
-        ):
+        if not is_wrong:
+            continue
+        if closing and opening and _reads_past(opening[0].suspect.cell, key, dependence):
             yield opening[0].suspect._replace(is_trade=True)
-        elif is_wrong:
+        else:
             yield from (valuation.suspect for valuation in (*closing[:1], *opening[:1]))
 
 

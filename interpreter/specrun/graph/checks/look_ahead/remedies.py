@@ -24,21 +24,19 @@ from specrun.graph.checks.terms import COMPARISONS, is_call
 from specrun.graph.draft import Draft
 
 
-def remedy(suspect: Suspect, draft: Draft, prices: Prices) -> str:
+def remedy(suspect: Suspect, draft: Draft, since: str) -> str:
+    """`since` is what `start_of_move` gives."""
     holding, cell = suspect.holding, draft.cells[suspect.cell]
     text = holding.span.text
     if suspect.is_trade:
-        name = (
-            draft.cells[suspect.trail.read.key].name
-            if suspect.trail.read.key in draft.cells
-            else text
-        )
+        held = draft.cells.get(suspect.trail.read.key)
+        name = held.name if held else text
         return f"price the trade at today's close, or work out '{name}' from earlier prices"
     has_windows = any(dimension.windows for dimension in draft.names.formulas[cell.name].roots)
     if has_windows and isinstance(holding, Read) and text.endswith("]"):
         return f"use what was known in the window before: {text[:-1]}-1]"
     is_for_today = not isinstance(holding, Lookup) or isinstance(holding.day, Today)
-    if is_for_today and (since := start_of_move(suspect, draft, prices)):
+    if is_for_today and since:
         return f"use what was known before the move: {_on_day(holding, since)}"
     return f"use what was known the day before: {_lagged(holding)}"
 
