@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from specrun.warning_tags import tag_of
 from tests.support import run
 
 
@@ -16,6 +17,12 @@ def test_capped_global(shared):
     assert result.levels.index.tolist() == expected.index.tolist()
     np.testing.assert_allclose(result.levels[expected.columns], expected, rtol=1e-9)
     assert result.warnings == []
+
+
+def test_equal_weight_warns_only_of_three_large_real_moves(shared):
+    warnings = run("equal_weight", shared / "data/equities").warnings
+    moves = "LCID:2023-01-27", "SIRI:2023-07-20", "DXCM:2024-07-26"
+    assert list(map(tag_of, warnings)) == [f"check:split_may_be_missing:{move}" for move in moves]
 
 
 def test_djia(shared):

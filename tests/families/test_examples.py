@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from specrun.spec import bundled_specs
+from specrun.warning_tags import tag_of
 from tests.families import markets
 from tests.families.conftest import EXAMPLES, succeed
 from tests.support import run
@@ -29,7 +30,10 @@ def test_the_made_up_case_matches(shared, name):
 
 def test_every_published_level_of_the_vix_index_is_met(shared):
     folder = shared / "data/published/vix"
-    found = run("examples/vix_short_term", folder).levels["level"]
+    result = run("examples/vix_short_term", folder)
+    # Only the four odd prices in Cboe's file get a warning.
+    assert [tag_of(text).split(":")[1] for text in result.warnings] == ["settlements"] * 4
+    found = result.levels["level"]
     published = pd.read_csv(folder / "index.csv", index_col="date", parse_dates=True)["level"]
     assert len(published) == 1604
     assert ((found[published.index] - published).abs() < 0.0002).all()
